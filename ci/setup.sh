@@ -3,7 +3,10 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-[ -x .venv/bin/python ] || "${PYTHON:-python3}" -m venv .venv
+python=${PYTHON:-python3}
+# Debian's Python comes without venv, and without the headers that rpy2 is built with.
+"$python" -c 'import ensurepip' 2>/dev/null || ci/apt.sh python3-venv ca-certificates
+[ -x .venv/bin/pip ] || "$python" -m venv .venv
 install() { .venv/bin/python -m pip install --quiet --disable-pip-version-check "$@"; }
 
 if [ "$1" = core ]; then
@@ -11,6 +14,8 @@ if [ "$1" = core ]; then
   exit
 fi
 
+headers=$(.venv/bin/python -c 'import sysconfig; print(sysconfig.get_path("include"))')
+[ -e "$headers/Python.h" ] || ci/apt.sh python3-dev
 install -c ci/constraints.txt -e ".[dev]" &
 tools=$!
 ci/install-r.sh || echo "R could not be installed."

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Runs the suite against the R of Debian 12 and of Debian 13, each in a chroot with an rpy2 that
 # suits it, and then with the oldest NumPy, SciPy and pandas that we declare.
-# The chroots need root and debootstrap. "ci/versions.sh record" rewrites the shipped recordings
+# The chroots need root. "ci/versions.sh record" rewrites the shipped recordings
 # from Debian 13, the reference; "ci/versions.sh oldest" does only the last part.
 set -eu
 cd "$(dirname "$0")/.."
@@ -14,11 +14,15 @@ with_r() {  # release, rpy2 requirement, crosscheck's arguments
   inside="$sudo chroot $root env PATH=/usr/sbin:/usr/bin:/sbin:/bin"
   if [ ! -e "$root/opt/rpy2/ready" ]; then
     echo "Building Debian $1 in $root"
-    $sudo mkdir -p "$root"
-    [ -e "$root/etc/debian_version" ] || $sudo debootstrap --variant=minbase "$1" "$root" ${MIRROR:-} >/dev/null
-    $sudo cp ci/install-r.sh "$root/opt/"
+    if [ ! -e "$root/opt/apt.sh" ]; then
+      ci/apt.sh debootstrap debian-archive-keyring
+      $sudo mkdir -p "$root"
+      $sudo env PATH="$PATH:/usr/sbin:/sbin" \
+        debootstrap --variant=minbase "$1" "$root" ${MIRROR:-} >/dev/null
+    fi
+    $sudo cp ci/apt.sh ci/install-r.sh "$root/opt/"
     $inside /opt/install-r.sh
-    $inside apt-get install -qq -y python3-venv python3-dev >/dev/null
+    $inside /opt/apt.sh python3-venv python3-dev ca-certificates
     # The chroot trusts what the host trusts, which matters behind a proxy.
     $sudo cp /etc/ssl/certs/ca-certificates.crt "$root/etc/ssl/certs/"
     $inside python3 -m venv /opt/rpy2
