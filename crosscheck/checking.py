@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyanova
-from crosscheck.cases import Case
-from crosscheck.comparison import Comparison, Difference
+from crosscheck.cases.files import Case
+from crosscheck.comparison.known import KnownDifference, known_differences
+from crosscheck.comparison.printed import text_difference
+from crosscheck.comparison.values import Comparison, Difference
 from crosscheck.errors import CrosscheckError
-from crosscheck.known import KnownDifference, known_differences
-from crosscheck.oracles import Answer, Oracle, describe_versions
-from crosscheck.printed import text_difference
+from crosscheck.oracle.sources import Answer, Oracle, describe_versions
 from crosscheck.pythonside import Interpreter, Outcome, Shown, fresh_options, run_callable, watching
 from pyanova.display.results import Result
 from pyanova.migrate.steps import translate_steps

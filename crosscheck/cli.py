@@ -15,13 +15,14 @@ from typing import Annotated
 import typer
 
 from crosscheck.bench.command import bench
-from crosscheck.cases import SHIPPED_CASES, Case, find_cases
+from crosscheck.cases.files import SHIPPED_CASES, Case, find_cases
 from crosscheck.checking import CheckResult, check
-from crosscheck.doctor import diagnose
 from crosscheck.engines.libraries import find_engine
 from crosscheck.engines.scoring import score
 from crosscheck.errors import CrosscheckError
-from crosscheck.oracles import (
+from crosscheck.oracle.doctor import diagnose
+from crosscheck.oracle.process import DEFAULT_TIMEOUT, RProcess
+from crosscheck.oracle.sources import (
     LiveOracle,
     MissingPackageError,
     Oracle,
@@ -29,11 +30,16 @@ from crosscheck.oracles import (
     describe_versions,
     save_recordings,
 )
-from crosscheck.reports import as_html, as_json, as_junit
-from crosscheck.rprocess import DEFAULT_TIMEOUT, RProcess
-from crosscheck.scripts import DIFFERS, FAILED_IN_R, IDENTICAL, NOT_TRANSLATED, check_script
+from crosscheck.reports.formats import as_html, as_json, as_junit
+from crosscheck.reports.run import COULD_NOT_RUN, MISMATCH, Run
+from crosscheck.scripts.checking import (
+    DIFFERS,
+    FAILED_IN_R,
+    IDENTICAL,
+    NOT_TRANSLATED,
+    check_script,
+)
 from crosscheck.storage import to_json, write_atomically
-from crosscheck.suite import COULD_NOT_RUN, MISMATCH, Run
 from pyanova import PyanovaError
 from pyanova.errors import require
 from pyanova.migrate.sources import read_script

@@ -10,11 +10,11 @@ from typing import Any
 
 import pandas as pd
 
-from crosscheck.cases import Case
+from crosscheck.cases.files import Case
 from crosscheck.checking import CheckResult, check
 from crosscheck.errors import CrosscheckError
-from crosscheck.oracles import Oracle, choose_oracle
-from crosscheck.rprocess import DEFAULT_TIMEOUT
+from crosscheck.oracle.process import DEFAULT_TIMEOUT
+from crosscheck.oracle.sources import Oracle, choose_oracle
 
 Python = str | Callable[..., Any] | None
 _STARTING = threading.Lock()

@@ -29,7 +29,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     """Collect the R files that state a case format."""
     if file_path.suffix.lower() != ".r":
         return None
-    from crosscheck.cases import is_case_file
+    from crosscheck.cases.files import is_case_file
     from crosscheck.pytest_support import CaseFile
 
     return CaseFile.from_parent(parent, path=file_path) if is_case_file(file_path) else None

@@ -8,11 +8,17 @@ from typing import Any
 
 import pytest
 
-from crosscheck.cases import Case, read_cases
+from crosscheck.cases.files import Case, read_cases
 from crosscheck.checking import CheckResult, check
 from crosscheck.errors import CrosscheckError
 from crosscheck.library import Python, live_oracle, make_case
-from crosscheck.oracles import Answer, Oracle, choose_oracle, describe_versions, save_recordings
+from crosscheck.oracle.sources import (
+    Answer,
+    Oracle,
+    choose_oracle,
+    describe_versions,
+    save_recordings,
+)
 
 
 class _Recorder:

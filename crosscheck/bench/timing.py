@@ -18,10 +18,10 @@ import numpy as np
 import pandas as pd
 
 from crosscheck.bench.workloads import RESULTS, Workload
+from crosscheck.cases.frames import encode_frame
 from crosscheck.checking import CheckResult, Pairing, judge
-from crosscheck.datasets import encode_frame
+from crosscheck.oracle.process import RProcess
 from crosscheck.pythonside import Outcome, Shown, watching
-from crosscheck.rprocess import RProcess
 
 _MEGABYTE = 1 << 20
 _TOO_SLOW_TO_TRACE = 5.0  # seconds

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crosscheck.cases import Case
+from crosscheck.cases.files import Case
+from crosscheck.cases.frames import decode_numbers
 from crosscheck.checking import CheckResult
-from crosscheck.comparison import Difference
-from crosscheck.datasets import decode_numbers
+from crosscheck.comparison.tolerances import ENGINES
+from crosscheck.comparison.values import Difference
 from crosscheck.engines.adapter import Engine
 from crosscheck.errors import CrosscheckError
-from crosscheck.oracles import Oracle
+from crosscheck.oracle.sources import Oracle
 from crosscheck.pythonside import watching
-from crosscheck.tolerances import ENGINES
 from pyanova.syntax.deparse import deparse
 from pyanova.syntax.nodes import Call, Node, operands_of, variable_names, walk
 from pyanova.syntax.parser import parse_program

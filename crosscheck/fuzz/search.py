@@ -9,12 +9,12 @@ from pathlib import Path
 
 import hypothesis
 
-from crosscheck.cases import CASE_FORMAT, Case
+from crosscheck.cases.files import CASE_FORMAT, Case
+from crosscheck.cases.frames import DATA_FORMAT
 from crosscheck.checking import CheckResult, check
-from crosscheck.datasets import DATA_FORMAT
 from crosscheck.fuzz.designs import cases
 from crosscheck.fuzz.verdicts import upheld
-from crosscheck.oracles import Oracle
+from crosscheck.oracle.sources import Oracle
 from crosscheck.storage import to_json, write_atomically
 
 _BATCH = 250

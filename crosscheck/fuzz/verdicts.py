@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 import pyanova
-from crosscheck.arbiter import ExactFit, f_tail
-from crosscheck.cases import Case
+from crosscheck.cases.files import Case
 from crosscheck.checking import excerpt
-from crosscheck.comparison import Difference
+from crosscheck.comparison.tolerances import tolerance_for
+from crosscheck.comparison.values import Difference
+from crosscheck.fuzz.arbiter import ExactFit, f_tail
 from crosscheck.fuzz.designs import ARBITRABLE
 from crosscheck.pythonside import Interpreter, fresh_options, watching
-from crosscheck.tolerances import tolerance_for
 from pyanova.migrate.steps import translate_steps
 
 _ROUNDING = 2.0**-52

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import special
 
-from crosscheck.arbiter import range_tail
+from crosscheck.fuzz.arbiter import range_tail
 from pyanova import ptukey, qtukey
 
 

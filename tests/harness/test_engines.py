@@ -1,9 +1,9 @@
 import pytest
 
-from crosscheck.cases import SHIPPED_CASES, read_cases
+from crosscheck.cases.files import SHIPPED_CASES, read_cases
 from crosscheck.engines.libraries import Pyanova, find_engine
 from crosscheck.engines.scoring import score
-from crosscheck.oracles import RecordedOracle
+from crosscheck.oracle.sources import RecordedOracle
 
 CASES = read_cases(SHIPPED_CASES / "scoreboard.R")
 

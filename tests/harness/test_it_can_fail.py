@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import pyanova as pv
-from crosscheck.cases import SHIPPED_CASES, read_cases
+from crosscheck.cases.files import SHIPPED_CASES, read_cases
 from crosscheck.checking import CheckResult, check
-from crosscheck.oracles import RecordedOracle
-from crosscheck.suite import Run
+from crosscheck.oracle.sources import RecordedOracle
+from crosscheck.reports.run import Run
 
 CASES = {case.name: case for case in read_cases(SHIPPED_CASES / "scoreboard.R")}
 

@@ -10,7 +10,7 @@ import crosscheck
 from crosscheck.checking import check
 from crosscheck.fuzz.search import Search, write_case
 from crosscheck.library import live_oracle, make_case
-from crosscheck.oracles import LiveOracle
+from crosscheck.oracle.sources import LiveOracle
 from pyanova.inference import sequential
 
 pytestmark = pytest.mark.live_r

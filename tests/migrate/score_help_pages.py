@@ -9,8 +9,8 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from crosscheck.rprocess import RProcess
-from crosscheck.scripts import check_script
+from crosscheck.oracle.process import RProcess
+from crosscheck.scripts.checking import check_script
 
 with tempfile.TemporaryDirectory() as name, RProcess() as r:
     folder, counts = Path(name), Counter()

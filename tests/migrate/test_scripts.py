@@ -7,8 +7,8 @@ import pytest
 from support import ROOT, run
 
 import pyanova
-from crosscheck.rprocess import RProcess
-from crosscheck.scripts import check_script
+from crosscheck.oracle.process import RProcess
+from crosscheck.scripts.checking import check_script
 from pyanova.migrate.sources import read_script
 
 FOLDER = ROOT / "fixtures" / "scripts"

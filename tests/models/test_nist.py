@@ -10,7 +10,7 @@ import pytest
 from support import shared
 
 import pyanova as pv
-from crosscheck.datasets import decode_numbers
+from crosscheck.cases.frames import decode_numbers
 from crosscheck.library import live_oracle, make_case
 
 ANOVA_SETS = ["SiRstv", "AtmWtAg", *(f"SmLs0{i}" for i in range(1, 10))]

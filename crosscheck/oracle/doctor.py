@@ -9,8 +9,8 @@ import sys
 from importlib import metadata
 
 from crosscheck.errors import RUnavailableError
-from crosscheck.oracles import version_parts
-from crosscheck.rprocess import RProcess
+from crosscheck.oracle.process import RProcess
+from crosscheck.oracle.sources import version_parts
 
 _R_PACKAGES = (
     "car",

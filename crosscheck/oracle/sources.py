@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
-from crosscheck.cases import SHIPPED_CASES, Case
+from crosscheck.cases.files import SHIPPED_CASES, Case
 from crosscheck.errors import CrosscheckError, RUnavailableError
-from crosscheck.rprocess import DEFAULT_TIMEOUT, RProcess
+from crosscheck.oracle.process import DEFAULT_TIMEOUT, RProcess
 from crosscheck.storage import locked, to_json, write_atomically
 from pyanova.resources import FIXTURES
 

@@ -65,7 +65,7 @@ class RProcess:
             return self._exchange({"function": function, "arguments": arguments}, self._timeout)
 
     def _start(self) -> None:
-        package = files("crosscheck")
+        package = files("crosscheck.oracle")
         python = shlex.split(os.environ.get(PYTHON_VARIABLE, "")) or [sys.executable]
         self._log, self._answers = tempfile.TemporaryFile(), queue.Queue()  # noqa: SIM115
         try:

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable
 from xml.etree import ElementTree
 
 import pyanova
-from crosscheck.cases import Case
+from crosscheck.cases.files import Case
 from crosscheck.checking import CheckResult
+from crosscheck.reports.run import Run
 from crosscheck.storage import to_json
-from crosscheck.suite import Run
 from pyanova.display.markup import Markup, page, table, tag
 from pyanova.migrate.code import python_name
 

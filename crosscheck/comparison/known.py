@@ -9,8 +9,8 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from crosscheck.comparison import Difference
-from crosscheck.oracles import version_parts
+from crosscheck.comparison.values import Difference
+from crosscheck.oracle.sources import version_parts
 from pyanova.resources import FIXTURES
 
 KNOWN_DIFFERENCES = FIXTURES / "known-differences.toml"

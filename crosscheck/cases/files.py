@@ -20,7 +20,7 @@ from typing import Any
 
 import pandas as pd
 
-from crosscheck.datasets import encode_frame, read_frame
+from crosscheck.cases.frames import encode_frame, read_frame
 from crosscheck.errors import CrosscheckError
 from pyanova.errors import suggest
 from pyanova.resources import FIXTURES

@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crosscheck.comparison import Description, Difference
-from crosscheck.datasets import decode_numbers
+from crosscheck.cases.frames import decode_numbers
+from crosscheck.comparison.values import Description, Difference
 from pyanova import EmmGrid, LinearModel, summary
 from pyanova.display.results import Parts, Table
 from pyanova.migrate.code import python_name

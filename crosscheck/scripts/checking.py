@@ -16,8 +16,8 @@ from typing import Any
 
 from crosscheck.checking import CheckResult, Pairing, code_context, excerpt, judge
 from crosscheck.errors import CrosscheckError
+from crosscheck.oracle.process import RProcess
 from crosscheck.pythonside import Interpreter, Outcome, Shown, fresh_options
-from crosscheck.rprocess import RProcess
 from pyanova import Drawing, UnsupportedError
 from pyanova.migrate.sources import find_file, r_code, read_script
 from pyanova.migrate.statements import Step

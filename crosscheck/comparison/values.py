@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crosscheck.datasets import decode_numbers
-from crosscheck.tolerances import tolerance_for
+from crosscheck.cases.frames import decode_numbers
+from crosscheck.comparison.tolerances import tolerance_for
 from pyanova import EmmGrid, summary
 from pyanova.arrays import Floats
 from pyanova.design.data import row_names

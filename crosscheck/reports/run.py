@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from crosscheck.cases import Case
+from crosscheck.cases.files import Case
 from crosscheck.checking import CheckResult
-from crosscheck.known import known_differences
-from crosscheck.oracles import describe_versions
+from crosscheck.comparison.known import known_differences
+from crosscheck.oracle.sources import describe_versions
 
 AGREED, MISMATCH, COULD_NOT_RUN = 0, 1, 2
 

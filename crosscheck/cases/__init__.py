@@ -1,0 +1,1 @@
+"""Cases: R code, the data it runs on, and the files that hold them."""

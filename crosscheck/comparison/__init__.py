@@ -1,0 +1,4 @@
+"""From what R and Python did to a verdict on each statement.
+
+The package is not called ``compare``, which is the name of the public function.
+"""

@@ -1,0 +1,1 @@
+"""R's side: running it, and keeping its answers."""

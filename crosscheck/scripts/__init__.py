@@ -1,0 +1,1 @@
+"""Running an R script beside its Python."""
