@@ -30,7 +30,7 @@ class Scope:
     in place. `free` names are used but never defined. R keeps functions and variables apart and
     Python does not, so no variable gets a `reserved` name. `lost_columns` have their frame and
     line, `pictures` are lost variables that hold plots, `loaded` is the dict of what ``load`` read,
-    and `draws` says whether there is a plot.
+    `draws` says whether there is a plot, and `names` are the Python names given so far.
     """
 
     reserved: frozenset[str] = frozenset()
@@ -47,18 +47,18 @@ class Scope:
     loaded: str | None = None
     draws: bool = False
     data_dir: Path | None = None
-    _names: dict[str, str] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
 
     def name_of(self, name: str) -> str:
         """Return the Python name of an R variable, which differs from that of every other."""
-        if name not in self._names:
+        if name not in self.names:
             chosen = python_name(name)
             taken = {*self.reserved, *MODULE_ALIASES, *_BUILT_INS_USED, LAMBDA_ROWS}
-            taken |= {*self._names.values(), "l", "O", "I"}  # linters reject the last three
+            taken |= {*self.names.values(), "l", "O", "I"}  # linters reject the last three
             while chosen in taken:
                 chosen += "_"
-            self._names[name] = chosen
-        return self._names[name]
+            self.names[name] = chosen
+        return self.names[name]
 
     def define(self, name: str, value: Code) -> Code:
         """Record an assignment, and return the code that reads the variable."""

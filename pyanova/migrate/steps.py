@@ -24,13 +24,16 @@ _IMPORTABLE = {"pyanova": frozenset(pyanova.__all__), "pyanova.base": frozenset(
 class Translation:
     """`body` has all lines below the `imports`: those of the `steps`, comments and gaps.
 
-    `names` gives the Python name of each frame that was declared or left free.
+    `names` gives the Python name of each frame that was declared or left free, and `variables`
+    that of every variable. `loaded` is the name of the dict of what ``load`` read.
     """
 
     imports: tuple[str, ...]
     body: tuple[str, ...]
     steps: tuple[Step, ...]
     names: dict[str, str]
+    variables: dict[str, str]
+    loaded: str | None
 
 
 def translate_steps(
@@ -79,9 +82,8 @@ def _translate(
     body += _between(source, position, len(source), statements)
     body += ["", "plt.show()"] * scope.draws
     names = {name: scope.name_of(name) for name in (*frames, *scope.free)}
-    return Translation(
-        tuple(_imports(_names_in(body), scope.reserved)), tuple(body), tuple(steps), names
-    )
+    imports = tuple(_imports(_names_in(body), scope.reserved))
+    return Translation(imports, tuple(body), tuple(steps), names, scope.names, scope.loaded)
 
 
 def _between(source: str, start: int, end: int, statements: Statements) -> Iterable[str]:
