@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from crosscheck.checking import CheckResult
-    from crosscheck.comparison.values import Difference
+    from crosscheck.comparison.differences import Difference
     from crosscheck.engines.adapter import Engine
     from crosscheck.errors import CrosscheckError, RUnavailableError
     from crosscheck.library import assert_matches_r, compare
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "CheckResult": "checking",
     "CrosscheckError": "errors",
-    "Difference": "comparison.values",
+    "Difference": "comparison.differences",
     "Engine": "engines.adapter",
     "RUnavailableError": "errors",
     "assert_matches_r": "library",

@@ -6,40 +6,29 @@ import contextlib
 import enum
 import fnmatch
 import functools
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from crosscheck.bench.command import bench
-from crosscheck.cases.files import SHIPPED_CASES, Case, find_cases
+from crosscheck.cases.case import Case, Matching
+from crosscheck.cases.files import SHIPPED_CASES, find_cases
 from crosscheck.checking import CheckResult, check
+from crosscheck.comparison.verdicts import tally
 from crosscheck.engines.libraries import find_engine
 from crosscheck.engines.scoring import score
 from crosscheck.errors import CrosscheckError
 from crosscheck.oracle.doctor import diagnose
 from crosscheck.oracle.process import DEFAULT_TIMEOUT, RProcess
-from crosscheck.oracle.sources import (
-    LiveOracle,
-    MissingPackageError,
-    Oracle,
-    choose_oracle,
-    describe_versions,
-    save_recordings,
-)
-from crosscheck.reports.formats import as_html, as_json, as_junit
-from crosscheck.reports.run import COULD_NOT_RUN, MISMATCH, Run
-from crosscheck.scripts.checking import (
-    DIFFERS,
-    FAILED_IN_R,
-    IDENTICAL,
-    NOT_TRANSLATED,
-    check_script,
-)
-from crosscheck.storage import to_json, write_atomically
+from crosscheck.oracle.recordings import save_recordings
+from crosscheck.oracle.sources import LiveOracle, MissingPackageError, Oracle, choose_oracle
+from crosscheck.oracle.versions import describe_versions, newer_than_known
+from crosscheck.reports.formats import as_html, as_json, as_junit, verdicts_as_json
+from crosscheck.reports.run import COULD_NOT_RUN, MISMATCH, Run, needs_showing
+from crosscheck.scripts.checking import check_script, exit_code
+from crosscheck.storage import write_atomically
 from pyanova import PyanovaError
 from pyanova.errors import require
 from pyanova.migrate.sources import read_script
@@ -107,7 +96,7 @@ def run(
     results = []
     for case in with_progress(cases, "Checking"):
         results.append(checker(case, source))
-        if results[-1].problem or results[-1].differences:
+        if needs_showing(results[-1], is_shipped=not paths):
             print(results[-1])
     outcome = Run(cases, results, whole=not paths and not select, remarks=[remark] * bool(remark))
     print("\n".join(outcome.summary()))
@@ -143,27 +132,35 @@ def script(
     data_dir: Annotated[
         Path | None, typer.Option(help="Where the data files are. By default, beside the script.")
     ] = None,
-    timeout: Timeout = 600,
+    timeout: Annotated[float, typer.Option(min=0.1, help="Seconds for one statement.")] = 600,
+    rtol: Annotated[float | None, typer.Option(help="Your own relative tolerance.")] = None,
+    atol: Annotated[float | None, typer.Option(help="Your own absolute tolerance.")] = None,
+    known_differences: Annotated[
+        bool, typer.Option(help="Excuse in your own Python what is excused in pyanova.")
+    ] = False,
     json: Annotated[Path | None, typer.Option(help="Write the verdicts as JSON.")] = None,
 ) -> None:
-    """Run an R script and its Python, and compare every result.
+    """Run an R script and its Python, and give each of R's statements a verdict.
 
     This RUNS both scripts: use it only on code that you trust. It installs nothing, and the files
-    that the R script and its translation write go to a scratch folder. Exit code 0 means that every
-    result is identical.
+    that the R script and its translation write go to a scratch folder. Exit code 0 means that some
+    result is identical, and that none differs or is lost.
     """
+    matching = Matching(rtol, atol, known_differences=known_differences)
+    source, folder = read_script(r_script), data_dir or r_script.parent
     with RProcess(attach=False, timeout=timeout) as r:
-        verdicts = check_script(read_script(r_script), python, data_dir or r_script.parent, r)
-    counts = Counter(verdict.status for verdict in verdicts)
-    print(*verdicts, f"Oracle: live {describe_versions(r.versions)}", sep="\n")
-    print(", ".join(f"{count} {status}" for status, count in counts.items()) or "No results.")
-    if json is not None:
-        write_atomically(
-            json, to_json({"format": 1, "results": list(map(asdict, verdicts))}) + "\n"
+        verdicts = check_script(
+            source, python, folder, r, only_there=data_dir is not None, matching=matching
         )
-    if counts[DIFFERS] or counts[NOT_TRANSLATED]:
-        raise typer.Exit(MISMATCH)
-    raise typer.Exit(COULD_NOT_RUN if counts[FAILED_IN_R] or not counts[IDENTICAL] else 0)
+    closing = [f"Oracle: live {describe_versions(r.versions)}", newer_than_known(r.versions)]
+    if parting := next((own for own in verdicts if own.found.differences), None):
+        closing.append(f"The two sides first part at line {parting.line}.")
+    elif not any(own.agreed for own in verdicts):
+        closing.append("No result that R shows or writes was found identical.")
+    print(*verdicts, *filter(None, closing), tally(verdicts) or "No results.", sep="\n")
+    if json is not None:
+        write_atomically(json, verdicts_as_json(verdicts))
+    raise typer.Exit(exit_code(verdicts))
 
 
 @app.command()
@@ -191,6 +188,8 @@ def fuzz(
         f"{search.tried} designs: {len(search.findings)} disagree, and in {search.arbitrated} more "
         "the arbiter decided for pyanova"
     )
+    for entry, count in search.unsettled.items():
+        print(f"In {count} more, these versions differ as {entry} says, and cannot settle them")
     raise typer.Exit(MISMATCH if search.findings else 0)
 
 

@@ -5,6 +5,7 @@ pytest loads this in every project, so the rest of the package is imported only 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from crosscheck.pytest_support import Checker
 
 MODES = ("live", "recorded", "record")
+running_test: pytest.Item | None = None
+"""The test for which `crosscheck.compare` keeps or looks up its recordings."""
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -33,6 +36,15 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     from crosscheck.pytest_support import CaseFile
 
     return CaseFile.from_parent(parent, path=file_path) if is_case_file(file_path) else None
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_protocol(item: pytest.Item) -> Iterator[None]:
+    """Make the test known while it runs."""
+    global running_test
+    outer, running_test = running_test, item
+    yield
+    running_test = outer
 
 
 def pytest_terminal_summary(terminalreporter: Any) -> None:

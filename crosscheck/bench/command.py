@@ -14,7 +14,8 @@ import pyanova
 from crosscheck.bench.timing import Measurement, Timing, import_ratio, measure
 from crosscheck.bench.workloads import Workload, standard_workloads
 from crosscheck.errors import CrosscheckError
-from crosscheck.oracle.sources import LiveOracle, describe_versions
+from crosscheck.oracle.sources import LiveOracle
+from crosscheck.oracle.versions import describe_versions
 from crosscheck.storage import to_json, write_atomically
 from pyanova.display.layout import pad_alike
 from pyanova.errors import suggest

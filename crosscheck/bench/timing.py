@@ -19,9 +19,11 @@ import pandas as pd
 
 from crosscheck.bench.workloads import RESULTS, Workload
 from crosscheck.cases.frames import encode_frame
-from crosscheck.checking import CheckResult, Pairing, judge
+from crosscheck.checking import CheckResult
+from crosscheck.comparison.judging import Judge
+from crosscheck.comparison.statements import with_twin
 from crosscheck.oracle.process import RProcess
-from crosscheck.pythonside import Outcome, Shown, watching
+from crosscheck.pythonside import Shown, watching
 
 _MEGABYTE = 1 << 20
 _TOO_SLOW_TO_TRACE = 5.0  # seconds
@@ -119,11 +121,10 @@ def measure(workload: Workload, r: RProcess, patience: float, statsmodels: bool)
     )
     verdict = CheckResult(workload.name, oracle="live", versions=r.versions)
     for name in RESULTS:
-        step, refined = (
-            {"shown": [{"value": reply[key][name], "text": []}], "error": None, "remarks": []}
-            for key in ("values", "refined")
-        )
-        judge(Pairing(name, step, refined, Outcome([Shown(ours[name])]), strict=False), verdict)
+        theirs = with_twin(reply["values"][name], reply["refined"][name])
+        found = Judge(r.versions).value(theirs, Shown(ours[name]), name)
+        verdict.take(found)
+        verdict.problem = verdict.problem or next(iter(found.gaps), None)
     if not verdict.ok:
         result.disagreement = str(verdict)
         return result

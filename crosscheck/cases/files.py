@@ -1,4 +1,4 @@
-"""Cases: R code and the data it runs on, and the files that hold them.
+"""Reading case files.
 
 A case file is R code in which lines that start with ``#|`` give settings; docs/conformance.md
 describes the format.
@@ -7,20 +7,19 @@ describes the format.
 from __future__ import annotations
 
 import copy
+import csv
 import functools
-import hashlib
 import itertools
-import json
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from crosscheck.cases.frames import encode_frame, read_frame
+from crosscheck.cases.case import Case, Matching
+from crosscheck.cases.frames import read_frame
 from crosscheck.errors import CrosscheckError
 from pyanova.errors import suggest
 from pyanova.resources import FIXTURES
@@ -29,39 +28,7 @@ CASE_FORMAT = 1
 SHIPPED_CASES = FIXTURES / "cases"
 _SETTING = re.compile(r"#\|\s*([\w-]+):\s*(.*)")
 _KEYS = ("format", "case", "data", "tags", "requires", "errors", "python")
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """R `code`, and the frames it reads. Without `python`, that side follows by the API rule.
-
-    R may stop with an error only where `errors` is "expected" or "allowed".
-    """
-
-    name: str
-    code: str
-    data: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    python: str | Callable[..., Any] | None = None
-    tags: tuple[str, ...] = ()
-    requires: tuple[str, ...] = ()
-    errors: str = "none"
-    path: Path | None = None
-
-    @property
-    def id(self) -> str:
-        """The name under which the case is reported."""
-        return self.name if self.path is None else f"{self.path.stem}::{self.name}"
-
-    @functools.cached_property
-    def encoded_data(self) -> dict[str, Any]:
-        """The frames as they go to R."""
-        return {name: encode_frame(frame) for name, frame in self.data.items()}
-
-    @functools.cached_property
-    def fingerprint(self) -> str:
-        """A digest of all that R's answer depends on, by which a stale recording is noticed."""
-        text = json.dumps([self.code, self.encoded_data], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:20]
+_PORT_KEYS = ("rtol", "atol", "rename", "columns", "raises", "known-differences")
 
 
 def is_case_file(path: Path) -> bool:
@@ -98,7 +65,7 @@ def read_cases(path: Path) -> list[Case]:
             drafts.append(replace(copy.deepcopy(drafts[0]), name=title[1], in_python=False))
             continue
         try:
-            drafts[-1].read(line)
+            drafts[-1].read(line, number)
         except CrosscheckError as problem:
             raise CrosscheckError(f"{path}, line {number}: {problem}") from None
     load = functools.cache(functools.partial(_load, path))
@@ -127,16 +94,16 @@ class _Draft:
     lists: dict[str, list[str]] = field(default_factory=lambda: {"tags": [], "requires": []})
     errors: str = "none"
     in_python: bool = False
+    lines: list[int] = field(default_factory=list)
+    matching: Matching = field(default_factory=Matching)
 
-    def read(self, line: str) -> None:
+    def read(self, line: str, number: int) -> None:
         setting = _SETTING.fullmatch(line.strip())
-        is_marked = line.startswith("#|")
-        if (
-            self.in_python
-            and self.python is not None
-            and is_marked
-            and not (setting and setting[1] in _KEYS)
-        ):
+        is_indented = line.startswith("#|  ")
+        ends_python = setting and (
+            setting[1] in _KEYS or (setting[1] in _PORT_KEYS and not is_indented)
+        )
+        if self.in_python and self.python is not None and line.startswith("#|") and not ends_python:
             self.python.append(line[3:])
             return
         self.in_python = False
@@ -144,6 +111,7 @@ class _Draft:
             self._set(setting[1], setting[2])
         elif line.strip() and not line.lstrip().startswith("#"):
             self.code.append(line)  # comments are left out, so editing one stales no recording
+            self.lines.append(number)
 
     def _set(self, key: str, value: str) -> None:
         items = [item.strip() for item in value.split(",") if item.strip()]
@@ -165,8 +133,11 @@ class _Draft:
             self.errors = value
         elif key == "python":
             self.python, self.in_python = [value] * bool(value), True
+        elif key in _PORT_KEYS:
+            self.matching = _with_setting(self.matching, key, value)
         else:
-            raise CrosscheckError(f"there is no setting {key!r}. {suggest(key, _KEYS)}")
+            advice = suggest(key, _KEYS + _PORT_KEYS)
+            raise CrosscheckError(f"there is no setting {key!r}. {advice}")
 
     def cases(self, path: Path, load: Callable[[str], pd.DataFrame]) -> Iterator[Case]:
         for chosen in itertools.product(*self.files.values()):
@@ -184,4 +155,30 @@ class _Draft:
                 tuple(self.lists["requires"]),
                 self.errors,
                 path,
+                self.matching,
+                tuple(self.lines),
             )
+
+
+def _with_setting(matching: Matching, key: str, value: str) -> Matching:
+    # An item that holds a comma is put in double quotes.
+    items = [item.strip() for item in next(csv.reader([value], skipinitialspace=True), [])]
+    if key in ("rtol", "atol"):
+        try:
+            number = float(value)
+        except ValueError:
+            raise CrosscheckError(f"{key} must be a number, such as 1e-6.") from None
+        return replace(matching, rtol=number) if key == "rtol" else replace(matching, atol=number)
+    if key == "rename":
+        pairs = [item.split(" = " if " = " in item else "=") for item in items]
+        if not pairs or any(len(pair) != 2 for pair in pairs):
+            raise CrosscheckError('rename is given as "#| rename: Python label = R label, ...".')
+        more = {ours.strip(): theirs.strip() for ours, theirs in pairs}
+        return replace(matching, rename={**matching.rename, **more})
+    if key == "columns":
+        return replace(matching, columns=tuple(items))
+    if key == "raises":
+        return replace(matching, raises=tuple(items))
+    if value not in ("true", "false"):
+        raise CrosscheckError("known-differences must be true or false.")
+    return replace(matching, known_differences=value == "true")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import json
 import math
 from pathlib import Path
@@ -11,12 +12,14 @@ import numpy as np
 import pandas as pd
 
 from crosscheck.errors import CrosscheckError
+from pyanova.arrays import Floats
 from pyanova.design.data import row_names
 from pyanova.design.values import label_of
 from pyanova.resources import read_exact_csv
 
 DATA_FORMAT = 1
 _INTEGER_LIMIT = 2**31 - 1
+_EPOCH = datetime.date(1970, 1, 1)
 
 
 def encode_number(value: float) -> float | str | None:
@@ -26,7 +29,7 @@ def encode_number(value: float) -> float | str | None:
     return None if math.isnan(value) else value
 
 
-def decode_numbers(values: list[Any]) -> Any:
+def decode_numbers(values: list[Any]) -> Floats:
     """Return the array of numbers that `encode_number` wrote."""
     return np.array([np.nan if value is None else float(value) for value in values], dtype=float)
 
@@ -40,7 +43,7 @@ def encode_frame(frame: pd.DataFrame) -> dict[str, Any]:
 
 def _encode_column(column: pd.Series[Any]) -> dict[str, Any]:
     def listed(convert: Any) -> list[Any]:
-        return [None if pd.isna(value) else convert(value) for value in column.tolist()]
+        return [None if pd.isna(value) is True else convert(value) for value in column.tolist()]
 
     if isinstance(column.dtype, pd.CategoricalDtype):
         return {
@@ -55,9 +58,28 @@ def _encode_column(column: pd.Series[Any]) -> dict[str, Any]:
         return {"type": "integer", "values": listed(int)}
     if contents in ("integer", "floating", "mixed-integer-float", "decimal", "empty"):
         return {"type": "double", "values": listed(lambda value: encode_number(float(value)))}
-    if contents in ("string", "mixed", "mixed-integer"):
-        return {"type": "character", "values": listed(label_of)}
-    raise CrosscheckError(f"Column {column.name!r} holds {contents} values, which cannot go to R.")
+    if contents == "date":
+        return {"type": "date", "values": listed(lambda day: day.toordinal() - _EPOCH.toordinal())}
+    if contents in ("datetime", "datetime64"):
+        moments = listed(lambda moment: pd.to_datetime(moment).timestamp())
+        return {"type": "time", "zone": _zone_of(column), "values": moments}
+    if contents in ("timedelta", "timedelta64"):
+        return {"type": "duration", "values": listed(lambda k: pd.Timedelta(k).total_seconds())}
+    if contents == "complex":
+        return {"type": "complex", "values": listed(str)}
+    return {"type": "character", "values": listed(label_of)}
+
+
+def _zone_of(column: pd.Series[Any]) -> str:
+    """Return R's name for the time zone of a column. A time without one is taken as UTC."""
+    first = pd.Timestamp(column.dropna().iloc[0]) if column.notna().any() else None
+    if first is None or (not (offset := first.utcoffset()) and first.dst() is None):
+        return "UTC"
+    if not isinstance(first.tzinfo, datetime.timezone) and "/" in str(first.tzinfo):
+        return str(first.tzinfo)
+    # POSIX counts a fixed offset westwards.
+    west = -round((offset or datetime.timedelta()).total_seconds() / 60)
+    return f"UTC{'-' if west < 0 else '+'}{abs(west) // 60}:{abs(west) % 60:02}"
 
 
 def decode_frame(encoded: dict[str, Any]) -> pd.DataFrame:

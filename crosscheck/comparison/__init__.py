@@ -2,3 +2,7 @@
 
 The package is not called ``compare``, which is the name of the public function.
 """
+
+from crosscheck.comparison.differences import Difference
+
+__all__ = ["Difference"]

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import difflib
 import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -18,32 +19,35 @@ import numpy as np
 import pandas as pd
 
 from crosscheck.cases.frames import decode_numbers
-from crosscheck.comparison.values import Description, Difference
-from pyanova import EmmGrid, LinearModel, summary
+from crosscheck.comparison.described import Description
+from crosscheck.comparison.differences import Difference
+from pyanova import EmmGrid, EmmSummary, LinearModel, summary
 from pyanova.display.results import Parts, Table
 from pyanova.migrate.code import python_name
 from pyanova.models.linear_model import coefficient_listing
 
 
-def text_difference(
+def text_differences(
     expected: Description, text: Sequence[str], actual: Any, where: str
-) -> Difference | None:
-    """Return the first line in which a result's text differs from R's `text`."""
+) -> list[Difference]:
+    """Return the lines in which a result's text differs from R's `text`."""
     if expected.get("class") == "list" and expected["type"] == "parts":
-        return None  # R has no text for it but the bare listing of its components
-    lines = repr(actual).split("\n")
-    if lines != list(text):
+        return []  # R has no text for it but the bare listing of its components
+    theirs, lines = list(text), repr(actual).split("\n")
+    if lines != theirs:
         lines = _lines_with_numbers(actual, expected)
-    for number, (wanted, got) in enumerate(itertools.zip_longest(text, lines), 1):
-        if wanted != got:
-            return Difference(
-                "text",
-                f"{where}, printed line {number}",
-                wanted,
-                got,
-                context=expected.get("class", ""),
-            )
-    return None
+    differences = []
+    for change, a, b, c, d in difflib.SequenceMatcher(None, theirs, lines, False).get_opcodes():
+        pairs = () if change == "equal" else itertools.zip_longest(theirs[a:b], lines[c:d])
+        for number, (wanted, got) in enumerate(pairs, a + 1):
+            place = f"{where}, printed line {number}"
+            differences.append(Difference("text", place, wanted, got, context=_classes(expected)))
+    return differences
+
+
+def _classes(described: Description) -> str:
+    inner = (_classes(part["value"]) for part in described.get("parts", ()))
+    return "\n".join(dict.fromkeys(filter(None, (described.get("class", ""), *inner))))
 
 
 def _lines_with_numbers(result: Any, expected: Description) -> list[str]:
@@ -73,6 +77,8 @@ def _with_numbers(value: Any, expected: Description) -> Any:
             for name in value
         }
         return dataclasses.replace(value, _parts=inner)
+    if isinstance(value, EmmSummary) and "mesg" in parts:  # which are compared on their own
+        value = dataclasses.replace(value, mesg=tuple(parts["mesg"]["text"]))
     if isinstance(value, Table):
         return dataclasses.replace(
             value, _columns=_columns(value._columns, parts.get("frame", expected))

@@ -2,67 +2,76 @@
 
 from __future__ import annotations
 
-import re
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from pyanova.arrays import Floats, Mask
+from pyanova.arrays import Array, Floats, Mask
 
-_ZERO_IN_THEORY = 1e-9  # of the table's scale; both values must be this small
-_ROUNDING = 1e-13  # of the table's scale: what cancellation leaves of a small difference
-_SMALLEST_P = 1e-300
-
-_P_VALUE = re.compile(r"^(Pr\(|P\(|p[. ](value|adj)|pvalues?$|p$|Pr > )", re.IGNORECASE)
-_LIMIT = re.compile(r"^(lwr|upr|(lower|upper)\.[CP]L|asymp\.[LU][CP]L|confint)$")
+EPSILON = 2.0**-52
 
 
 class Tolerance(NamedTuple):
-    """Two numbers agree if they differ by no more than the sum of the two parts."""
+    """Two numbers may differ by a `relative` part, plus a part `of_scale`: their own scale."""
 
     name: str
     relative: float
-    absolute: float = 0.0
-    scaled: bool = True
+    of_scale: float = 0.0
 
-    def __str__(self) -> str:
-        parts = [
-            f"{v:g} {k}" for k, v in (("relative", self.relative), ("absolute", self.absolute)) if v
-        ]
-        return f"{' and '.join(parts)} ({self.name})"
 
-    def accepts(self, expected: Floats, actual: Floats, scale: float) -> Mask:
-        """Return which values agree. Missing values agree only with each other."""
-        with np.errstate(invalid="ignore"):
-            gap, size = np.abs(actual - expected), np.maximum(np.abs(actual), np.abs(expected))
-            close = np.isfinite(gap) & (gap <= self.absolute + self.relative * size)
-            if self.scaled:
-                close |= (size <= _ZERO_IN_THEORY * scale) | (gap <= _ROUNDING * scale)
+PLAIN = Tolerance("numbers", 1e-9, 1e-13)  # of the largest beside it: what cancellation leaves
+ESTIMATES = Tolerance("estimates", 1e-9, 1e-9)  # of the standard error
+STATISTICS = Tolerance("test statistics", 1e-9, 1e-9)  # of 1
+SUMS_OF_SQUARES = Tolerance("sums of squares", 1e-9, 100 * EPSILON)  # of their total
+LIMITS = Tolerance("limits", 1e-9, 1e-9)  # of the interval's width
+P_VALUES = Tolerance("p-values", 1e-8, 1e-300)  # of 1
+TUKEY_P = Tolerance("Tukey p-values", 1e-6, 1e-6)
+TUKEY_LIMITS = Tolerance("Tukey limits", 1e-9, 1e-6)
+TUKEY_OTHERS = Tolerance("Tukey's distribution", 1e-6)
+MULTIVARIATE_T_P = Tolerance("multivariate t p-values", 0.0, 2e-3)
+MULTIVARIATE_T_LIMITS = Tolerance("multivariate t limits", 1e-9, 2e-3)
+ITERATIVE = Tolerance("iterative fits", 1e-4)
+# SciPy approximates the normal scores of the Shapiro-Wilk test more roughly than R.
+SCIPY_SHAPIRO = Tolerance("SciPy's Shapiro-Wilk test", 1e-5)
+ENGINES = Tolerance("other libraries", 1e-6, 1e-6)
+
+
+@dataclass
+class Allowance:
+    """How far each of some numbers may be off, and the name of each one's `kind` of tolerance."""
+
+    kind: Array
+    relative: Floats
+    absolute: Floats
+
+    @classmethod
+    def of(cls, tolerance: Tolerance, size: int, scale: Floats | float = 1.0) -> Allowance:
+        """Return one tolerance for `size` numbers. A scale that is not known allows nothing."""
+        known = np.nan_to_num(np.broadcast_to(scale, size), nan=0, posinf=0)
+        return cls(
+            np.full(size, tolerance.name, dtype=object),
+            np.full(size, tolerance.relative),
+            known * tolerance.of_scale,
+        )
+
+    def __getitem__(self, places: Array) -> Allowance:
+        return Allowance(self.kind[places], self.relative[places], self.absolute[places])
+
+    def __setitem__(self, places: Array, other: Allowance) -> None:
+        self.kind[places] = other.kind
+        self.relative[places] = other.relative
+        self.absolute[places] = other.absolute
+
+    def accepts(self, expected: Floats, actual: Floats) -> Mask:
+        """Return which values agree. Missing and infinite values agree only with their like."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            gap = np.abs(actual - expected)
+            close = np.isfinite(gap) & (gap <= self.absolute + self.relative * np.abs(expected))
         return np.asarray(close | (actual == expected) | (np.isnan(actual) & np.isnan(expected)))
 
-
-ESTIMATES = Tolerance("SS, F, estimates, SE and limits", 1e-9)
-P_VALUES = Tolerance("F and t p-values", 1e-8, _SMALLEST_P, scaled=False)
-TUKEY = Tolerance("Tukey p-values and limits", 1e-6, 1e-6, scaled=False)
-MULTIVARIATE_T = Tolerance("multivariate t", 0.0, 2e-3, scaled=False)
-ITERATIVE = Tolerance("iterative fits", 1e-4)
-ENGINES = Tolerance("other libraries", 1e-6, 1e-6, scaled=False)
-
-
-def is_p_value(quantity: str) -> bool:
-    """Return whether a column or part of this name holds p-values."""
-    return bool(_P_VALUE.match(quantity))
-
-
-def tolerance_for(quantity: str, context: str) -> Tolerance:
-    """Return the tolerance of a column or part. `context` has its code, class and footnotes."""
-    is_p, is_limit = is_p_value(quantity), bool(_LIMIT.match(quantity))
-    if (is_p or is_limit) and re.search(r"mvt method|single-step|confint\.glht", context):
-        return MULTIVARIATE_T
-    if re.search(r"\bgls\(", context):
-        return ITERATIVE
-    if (is_p or is_limit) and re.search(r"(tukey|dunnettx) method|TukeyHSD", context):
-        return TUKEY
-    if quantity == "p adj" or (not quantity and re.search(r"\b[pq]tukey\(", context)):
-        return TUKEY
-    return P_VALUES if is_p else ESTIMATES
+    def text(self, place: int) -> str:
+        """Return the tolerance of one number in words."""
+        parts = (("relative", self.relative[place]), ("absolute", self.absolute[place]))
+        shown = [f"{size:.2g} {name}" for name, size in parts if size > 1e-300]
+        return f"{' and '.join(shown) or '0'} ({self.kind[place]})"

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crosscheck.cases.files import Case
+from crosscheck.cases.case import Case
 from crosscheck.cases.frames import decode_numbers
 from crosscheck.checking import CheckResult
-from crosscheck.comparison.tolerances import ENGINES
-from crosscheck.comparison.values import Difference
+from crosscheck.comparison.differences import Difference
+from crosscheck.comparison.tolerances import ENGINES, Allowance
 from crosscheck.engines.adapter import Engine
 from crosscheck.errors import CrosscheckError
 from crosscheck.oracle.sources import Oracle
@@ -86,7 +86,8 @@ def score(case: Case, oracle: Oracle, engine: Engine) -> CheckResult:
     except CrosscheckError as problem:
         return CheckResult(case.id, problem=str(problem))
     result.oracle, result.versions = answer.source, dict(answer.versions)
-    step, (data,) = (answer.refined or answer.steps)[-1], case.data.values()
+    (*_, (usual, refined)), (data,) = answer.twins(), case.data.values()
+    step = refined or usual
     with watching() as outcome:
         ours = _canonical(getattr(engine, method)(formula, data.copy(), argument), method)
     if outcome.error is not None:  # a refusal misleads nobody
@@ -104,11 +105,16 @@ def score(case: Case, oracle: Oracle, engine: Engine) -> CheckResult:
         )
     else:
         wanted, got = theirs.to_numpy(), ours.to_numpy()
-        for i, j in np.argwhere(~ENGINES.accepts(wanted, got, 0)).tolist():
+        allowance = Allowance.of(ENGINES, 1)
+        for i, j in np.argwhere(~allowance.accepts(wanted, got)).tolist():
             where = f"row {theirs.index[i]}, column {theirs.columns[j]}"
             result.differences.append(
                 Difference(
-                    "number", where, wanted[i, j].item(), got[i, j].item(), tolerance=str(ENGINES)
+                    "number",
+                    where,
+                    wanted[i, j].item(),
+                    got[i, j].item(),
+                    tolerance=allowance.text(0),
                 )
             )
     result.texts = [(theirs.to_string(), ours.to_string())] * bool(result.differences)

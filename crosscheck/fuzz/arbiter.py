@@ -6,18 +6,18 @@ definitions, and distributions are integrated in multiple precision.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import Any
 
 Vector = list[Fraction]
-_ALIASING = Fraction(1, 10**14)  # R's 1e-7, squared
 
 
 class ExactFit:
     """Weighted least squares of `y` on `columns`, by elimination on exact cross-products.
 
-    A column is dropped by R's rule: if less than 1e-7 of its length is new.
+    The `aliased` columns are given, not decided again: R's rule for them rests on rounding, and
+    a model with other columns than the two sides fitted could settle nothing between them.
 
     >>> fit = ExactFit([[1, 1, 1], [0, 1, 2]], [1, 2, 4])
     >>> list(map(str, [*fit.coefficients, fit.residual_ss]))
@@ -30,7 +30,7 @@ class ExactFit:
         y: Sequence[Any],
         weights: Sequence[Any] | None = None,
         *,
-        tolerance: Fraction = _ALIASING,
+        aliased: Collection[int] = (),
     ) -> None:
         vectors = [list(map(Fraction, column)) for column in (*columns, y)]
         w = [Fraction(1)] * len(y) if weights is None else list(map(Fraction, weights))
@@ -41,12 +41,11 @@ class ExactFit:
             ]
             for u in vectors
         ]
-        lengths = [table[k][k] for k in range(len(columns))]
         self.kept: list[int] = []
         self.gains: Vector = []  # the sequential sum of squares of each column
-        for k, length in enumerate(lengths):
+        for k in range(len(columns)):
             before = table[-1][-1]
-            if table[k][k] > tolerance * length:
+            if k not in aliased:
                 self.kept.append(k)
                 _sweep(table, k)
             self.gains.append(before - table[-1][-1])

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
-from crosscheck.cases.files import Case
+from crosscheck.cases.case import Case
 from pyanova.syntax.deparse import quote_name
 
 _NAMES = (("A", "dry mass"), ("B", "Sepal.Width"), ("G", "größe"), ("H", "class"), ("K", "2nd"))

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import contextlib
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import hypothesis
 
-from crosscheck.cases.files import CASE_FORMAT, Case
+from crosscheck.cases.case import Case
+from crosscheck.cases.files import CASE_FORMAT
 from crosscheck.cases.frames import DATA_FORMAT
-from crosscheck.checking import CheckResult, check
+from crosscheck.checking import NOTHING_COMPARED, CheckResult, check
 from crosscheck.fuzz.designs import cases
 from crosscheck.fuzz.verdicts import upheld
 from crosscheck.oracle.sources import Oracle
@@ -26,7 +28,11 @@ class _Disagreement(Exception):
 
 @dataclass
 class Search:
-    """Counts the designs `tried` and those `arbitrated` for us, and keeps the `findings`."""
+    """Counts the designs `tried` and those `arbitrated` for us, and keeps the `findings`.
+
+    `unsettled` counts, by known difference, the designs on which this version of R is known to
+    differ from the reference, so that it cannot say whether we are right.
+    """
 
     oracle: Oracle
     shrink: bool = True
@@ -34,6 +40,7 @@ class Search:
     tried: int = 0
     versions: dict[str, str] = field(default_factory=dict)
     arbitrated: int = 0
+    unsettled: Counter[str] = field(default_factory=Counter)
     findings: list[tuple[Case, CheckResult]] = field(default_factory=list)
 
     def run(self, designs: int, seed: int, most_findings: int) -> None:
@@ -60,9 +67,14 @@ class Search:
         def agrees(case: Case) -> None:
             result = check(case, self.oracle)
             self.versions = result.versions or self.versions
-            differed = bool(result.differences)
-            result.differences = upheld(case, result.differences) if differed else []
+            if result.problem == NOTHING_COMPARED:  # which is no disagreement, though no proof
+                result.problem = None
+            suspected = {id(own): k for v in result.verdicts for k, own in v.found.suspected}
+            remaining = [own for own in result.differences if id(own) not in suspected]
+            differed = bool(remaining)
+            result.differences = upheld(case, remaining) if differed else []
             if not failures:
+                self.unsettled.update(set(suspected.values()))
                 self.tried += 1
                 self.arbitrated += differed and result.ok
                 self.on_design()

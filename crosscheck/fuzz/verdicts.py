@@ -10,16 +10,15 @@ import numpy as np
 import pandas as pd
 
 import pyanova
-from crosscheck.cases.files import Case
-from crosscheck.checking import excerpt
-from crosscheck.comparison.tolerances import tolerance_for
-from crosscheck.comparison.values import Difference
+from crosscheck.cases.case import Case
+from crosscheck.comparison.differences import Difference
+from crosscheck.comparison.origins import is_p_value
+from crosscheck.comparison.tolerances import EPSILON, ESTIMATES, P_VALUES
+from crosscheck.comparison.verdicts import excerpt
 from crosscheck.fuzz.arbiter import ExactFit, f_tail
 from crosscheck.fuzz.designs import ARBITRABLE
 from crosscheck.pythonside import Interpreter, fresh_options, watching
 from pyanova.migrate.steps import translate_steps
-
-_ROUNDING = 2.0**-52
 
 
 class _ExactModel:
@@ -33,13 +32,24 @@ class _ExactModel:
     def _of(self, places: Sequence[int]) -> ExactFit:
         columns = self.matrix.to_numpy().T[list(places)].tolist()
         weights = None if self._fit.weights is None else self._fit.weights.tolist()
-        return ExactFit(columns, self._fit.model.iloc[:, 0].tolist(), weights)
+        y = self._fit.model.iloc[:, 0].tolist()
+        return ExactFit(columns, y, weights, aliased=self._aliased(places))
+
+    def _aliased(self, places: Sequence[int]) -> list[int]:
+        """Return which of some columns both sides drop. They agree on that, or on no df."""
+        coefficients = self._fit.coefficients
+        if list(places) != list(range(len(coefficients))) and coefficients.hasnans:
+            data = pd.DataFrame(self.matrix.to_numpy()[:, list(places)]).add_prefix("x")
+            data["y"] = self._fit.model.iloc[:, 0].to_numpy()
+            with watching():
+                coefficients = pyanova.lm("y ~ 0 + .", data, weights=self._fit.weights).coefficients
+        return np.flatnonzero(coefficients.isna()).tolist()
 
     def sensitivity(self) -> float:
         """Return the relative change that rounding the data in its last place could cause."""
         kept, y = self.matrix.to_numpy()[:, self.whole.kept], self._fit.model.iloc[:, 0]
         cancellation = math.sqrt((y**2).sum() / (self.whole.residual_ss or 1))
-        return _ROUNDING * float(np.linalg.cond(kept / np.linalg.norm(kept, axis=0)) + cancellation)
+        return EPSILON * float(np.linalg.cond(kept / np.linalg.norm(kept, axis=0)) + cancellation)
 
     def _test(self, squares: Fraction, df: int) -> dict[str, float]:
         error, error_df = self.whole.residual_ss, self.whole.residual_df
@@ -83,8 +93,9 @@ def upheld(case: Case, differences: Sequence[Difference]) -> list[Difference]:
         return list(differences)
     translation = translate_steps("\n".join(case.code.splitlines()[:2]), ["d"])
     with fresh_options(), watching():
-        lines = [*translation.imports, *translation.body, "print(fit)"]
-        model = _ExactModel(Interpreter(case.data).run("\n".join(lines)).shown[0].value)
+        interpreter = Interpreter(case.data)
+        interpreter.run("\n".join([*translation.imports, *translation.body]))
+        model = _ExactModel(interpreter.variables["fit"])
     tables: dict[str, pd.DataFrame] = {}
     remaining = []
     for difference in differences:
@@ -95,7 +106,7 @@ def upheld(case: Case, differences: Sequence[Difference]) -> list[Difference]:
         column = table.get(difference.quantity, pd.Series(dtype=float))
         exact = float(column.get(row, math.nan))
         ours, theirs = (abs(value - exact) for value in (difference.actual, difference.expected))
-        relative = tolerance_for(difference.quantity, "").relative
+        relative = (P_VALUES if is_p_value(difference.quantity) else ESTIMATES).relative
         size = abs(exact) if difference.quantity.startswith("Pr(") else column.abs().max()
         steepness = (
             1 - 2 * math.log(max(exact, 1e-300)) if difference.quantity.startswith("Pr(") else 1

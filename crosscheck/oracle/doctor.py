@@ -10,7 +10,7 @@ from importlib import metadata
 
 from crosscheck.errors import RUnavailableError
 from crosscheck.oracle.process import RProcess
-from crosscheck.oracle.sources import version_parts
+from crosscheck.oracle.versions import ESSENTIAL_PACKAGES, version_parts
 
 _R_PACKAGES = (
     "car",
@@ -22,7 +22,6 @@ _R_PACKAGES = (
     "MASS",
     "effectsize",
 )
-_ESSENTIAL = _R_PACKAGES[:2]
 
 
 def _version_of(distribution: str) -> str | None:
@@ -71,7 +70,7 @@ def diagnose() -> tuple[list[str], bool]:
             cures.append(
                 f"For the missing packages, in R: install.packages(c({', '.join(missing)}))"
             )
-    ready = all(name in packages for name in _ESSENTIAL)
+    ready = all(name in packages for name in ESSENTIAL_PACKAGES)
     verdict = "Live R works." if ready else "Live R does not work; recorded answers still do."
     return [
         *(f"{name:14} {version}" for name, version in versions.items()),

@@ -8,6 +8,7 @@ import json
 import os
 import queue
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -17,26 +18,48 @@ from importlib.resources import files
 from typing import IO, Any
 
 from crosscheck.errors import CrosscheckError, RUnavailableError
+from crosscheck.oracle.worker import MARK
 
 PYTHON_VARIABLE = "CROSSCHECK_PYTHON"
 DEFAULT_TIMEOUT = 120.0
 _START_TIMEOUT = 120.0
+# The worker's source comes by its input: a Windows batch file cannot pass on a line break.
+_BOOTSTRAP = "import json, sys; exec(json.loads(sys.stdin.readline()))"
 
 
 class RFailure(CrosscheckError):
     """R crashed, hung or could not parse the code. Other cases are not affected."""
 
 
+class RTimeout(RFailure):
+    """R was stopped because it took too long."""
+
+
+def python_command(setting: str, *, windows: bool = os.name == "nt") -> list[str]:
+    r"""Return the command that ``CROSSCHECK_PYTHON`` names: a program, or one with arguments.
+
+    >>> python_command(r'"C:\My R\python.exe" -I', windows=True)
+    ['C:\\My R\\python.exe', '-I']
+    """
+    if not setting.strip():
+        return [sys.executable]
+    if shutil.which(setting):
+        return [setting]
+    words = shlex.split(setting, posix=not windows)
+    return [word.strip('"') for word in words] if windows else words
+
+
 class RProcess:
     """R in a process of its own, started when first needed and again after a crash.
 
-    Calls from several threads take turns. With `attach`, the analysis packages are attached.
+    Calls from several threads take turns; hold `lock` for calls that belong together. With
+    `attach`, the analysis packages are attached.
     """
 
     def __init__(self, *, attach: bool = True, timeout: float = DEFAULT_TIMEOUT) -> None:
         self._attach = attach
-        self._timeout = timeout
-        self._lock = threading.RLock()
+        self.timeout = timeout
+        self.lock = threading.RLock()
         self._process: subprocess.Popen[str] | None = None
         self._answers: queue.Queue[str] = queue.Queue()
         self._versions: dict[str, str] = {}
@@ -52,53 +75,57 @@ class RProcess:
     @property
     def versions(self) -> dict[str, str]:
         """The versions of R and of the packages that it has."""
-        with self._lock:
+        with self.lock:
             if not self._versions:
                 self._start()
             return self._versions
 
-    def call(self, function: str, *arguments: Any) -> Any:
+    def call(self, function: str, *arguments: Any, timeout: float | None = None) -> Any:
         """Call a function of the harness's R code with strings, numbers or dicts of frames."""
-        with self._lock:
+        with self.lock:
             if self._process is None:
                 self._start()
-            return self._exchange({"function": function, "arguments": arguments}, self._timeout)
+            request = {"function": function, "arguments": arguments}
+            return self._exchange(request, self.timeout if timeout is None else timeout)
 
     def _start(self) -> None:
         package = files("crosscheck.oracle")
-        python = shlex.split(os.environ.get(PYTHON_VARIABLE, "")) or [sys.executable]
         self._log, self._answers = tempfile.TemporaryFile(), queue.Queue()  # noqa: SIM115
         try:
             self._process = subprocess.Popen(
-                [*python, "-c", package.joinpath("worker.py").read_text(encoding="utf-8")],
+                [*python_command(os.environ.get(PYTHON_VARIABLE, "")), "-c", _BOOTSTRAP],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,
                 encoding="utf-8",
+                errors="replace",
                 env={**os.environ, "PYTHONSAFEPATH": "1"},
                 start_new_session=True,
             )
             threading.Thread(
                 target=_relay, args=(self._process.stdout, self._answers), daemon=True
             ).start()
-            scripts = sorted(package.joinpath("r").iterdir(), key=lambda script: script.name)
+            worker = package.joinpath("worker.py").read_text(encoding="utf-8")
+            self._exchange(worker, _START_TIMEOUT)
+            scripts = [own for own in package.joinpath("r").iterdir() if own.name.endswith(".R")]
+            scripts.sort(key=lambda script: script.name)
             source = "\n".join(script.read_text(encoding="utf-8") for script in scripts)
             request = {"source": source, "function": "start_session", "arguments": [self._attach]}
             self._versions = self._exchange(request, _START_TIMEOUT)
-        except (OSError, RFailure) as problem:
+        except (OSError, ValueError, RFailure) as problem:
             self.close()
             raise RUnavailableError(f"R could not be started through rpy2 ({problem}).") from None
 
-    def _exchange(self, request: dict[str, Any], timeout: float) -> Any:
+    def _exchange(self, request: object, timeout: float) -> Any:
         assert self._process is not None
         assert self._process.stdin is not None
         try:
-            with contextlib.suppress(BrokenPipeError):
+            with contextlib.suppress(OSError):
                 print(json.dumps(request), file=self._process.stdin, flush=True)
             line = self._answers.get(timeout=timeout)
         except queue.Empty:
             self.close()
-            raise RFailure(f"R did not finish within {timeout:g} seconds") from None
+            raise RTimeout(f"R did not finish within {self.timeout:g} seconds") from None
         except BaseException:
             self.close()  # an interrupted exchange would leave an answer for the next to misread
             raise
@@ -136,5 +163,6 @@ class RProcess:
 def _relay(stream: IO[str], answers: queue.Queue[str]) -> None:
     with stream:
         for line in stream:
-            answers.put(line)
+            if answer := line.partition(MARK)[2]:
+                answers.put(answer)
     answers.put("")

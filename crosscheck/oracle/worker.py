@@ -1,7 +1,8 @@
 """The process in which R runs. It reads a JSON request a line, and answers each with a line.
 
 It needs only the standard library and rpy2, and is started from its source text, so that it can
-run under another Python, in a container or in a chroot.
+run under another Python, in a container or in a chroot. Answers begin with a mark, which tells
+them from whatever a wrapper around that Python prints.
 """
 
 from __future__ import annotations
@@ -9,6 +10,8 @@ from __future__ import annotations
 import json
 import os
 from typing import Any
+
+MARK = "crosscheck answers: "
 
 
 class Session:
@@ -51,10 +54,13 @@ class Session:
         missing = r.IntSexpVector([i for i, value in enumerate(values, 1) if value is None])
         if column["type"] == "character":
             vector = r.StrSexpVector([value or "" for value in values])
+        elif column["type"] == "complex":
+            vector = r.ComplexSexpVector([complex(value or 0) for value in values])
         else:
             vector = r.FloatSexpVector([float(value or 0) for value in values])
         kind, levels = r.StrSexpVector([column["type"]]), r.StrSexpVector(column.get("levels", []))
-        return self._harness["make_column"](vector, missing, kind, levels)
+        zone = r.StrSexpVector([column.get("zone", "UTC")])
+        return self._harness["make_column"](vector, missing, kind, levels, zone)
 
 
 def main() -> None:
@@ -65,6 +71,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     session = None
+    print(MARK + "{}", file=answers, flush=True)
     for line in requests:
         request = json.loads(line)
         try:
@@ -72,7 +79,7 @@ def main() -> None:
             answer = session.call(request["function"], request["arguments"])
         except Exception as problem:
             answer = json.dumps({"failure": f"{type(problem).__name__}: {problem}"})
-        print(answer, file=answers, flush=True)
+        print(MARK + answer, file=answers, flush=True)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable
 from xml.etree import ElementTree
 
 import pyanova
-from crosscheck.cases.files import Case
+from crosscheck.cases.case import Case
 from crosscheck.checking import CheckResult
+from crosscheck.comparison.verdicts import Verdict
 from crosscheck.reports.run import Run
 from crosscheck.storage import to_json
 from pyanova.display.markup import Markup, page, table, tag
@@ -23,6 +24,15 @@ def functions_of(case: Case) -> list[str]:
     """Return the functions of pyanova that a case calls, by their names in R."""
     called = dict.fromkeys(re.findall(r"([\w.]+)\(", case.code))
     return [name for name in called if python_name(name) in pyanova.__all__]
+
+
+def _verdict_fields(verdict: Verdict) -> dict[str, object]:
+    return {name: getattr(verdict, name) for name in ("line", "code", "status", "detail")}
+
+
+def verdicts_as_json(verdicts: Iterable[Verdict]) -> str:
+    """Return the verdicts on a script."""
+    return to_json({"format": 1, "results": list(map(_verdict_fields, verdicts))}) + "\n"
 
 
 def as_json(run: Run) -> str:
@@ -40,6 +50,8 @@ def as_json(run: Run) -> str:
             "problem": result.problem or result.unsupported,
             "known_differences": sorted({entry for entry, _ in result.explained}),
             "differences": list(map(str, result.differences)),
+            "wording": list(map(str, result.wording)),
+            "statements": list(map(_verdict_fields, result.verdicts)),
         }
         for case, result in zip(run.cases, run.results, strict=True)
     ]
@@ -63,6 +75,8 @@ def as_junit(run: Run) -> str:
             ElementTree.SubElement(
                 case, kinds[result.status], message=text.splitlines()[0]
             ).text = text
+        elif result.not_compared or result.wording:
+            ElementTree.SubElement(case, "system-out").text = _NOT_XML.sub("?", str(result))
     for entry in run.stale_entries:
         case = ElementTree.SubElement(suite, "testcase", classname="known-differences", name=entry)
         ElementTree.SubElement(case, "failure", message="It no longer matches anything.")
@@ -116,11 +130,13 @@ def as_html(run: Run) -> str:
     failures = [
         _failure(case, result) for case, result in pairs if not result and not result.unsupported
     ]
+    partial = [tag("pre", own) for own in run.results if own and (own.not_compared or own.wording)]
     return page(
         "Conformance with R",
         tag("p", verdict, class_="bad" * bool(run.exit_code)),
         *(tag("p", fact, class_="note") for fact in facts),
         *([tag("h2", "Failures"), *failures] if failures else []),
+        *([tag("h2", "Agreeing, but not in all that R did"), *partial] if partial else []),
         tag("h2", "By kind of design"),
         _rates(run, "Tag", lambda case: case.tags or ["(none)"]),
         tag("h2", "By function"),

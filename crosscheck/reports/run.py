@@ -6,12 +6,21 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from crosscheck.cases.files import Case
+from crosscheck.cases.case import Case
 from crosscheck.checking import CheckResult
 from crosscheck.comparison.known import known_differences
-from crosscheck.oracle.sources import describe_versions
+from crosscheck.comparison.verdicts import tally
+from crosscheck.oracle.versions import describe_versions, is_tested, newer_than_known
 
 AGREED, MISMATCH, COULD_NOT_RUN = 0, 1, 2
+
+
+def needs_showing(result: CheckResult, *, is_shipped: bool) -> bool:
+    """Return whether a run prints a result. A user is also told what agreement left out."""
+    is_partial = any(own.found.gaps or own.found.notes for own in result.verdicts)
+    return bool(result.problem or result.differences or result.wording) or (
+        is_partial and not is_shipped
+    )
 
 
 @dataclass
@@ -25,13 +34,17 @@ class Run:
 
     @property
     def stale_entries(self) -> list[str]:
-        """The known differences that apply to the versions in use, and yet explained nothing."""
+        """The known differences that apply to the versions in use, and yet explained nothing.
+
+        That is our fault to mend, so it is not held against versions that we have not tried.
+        """
         if not self.whole or any(result.problem for result in self.results):
             return []
         used = {entry for result in self.results for entry, _ in result.explained}
         usual = Counter(tuple(result.versions.items()) for result in self.results).most_common(1)
         versions = dict(usual[0][0])
-        return [e.id for e in known_differences() if e.applies_to(versions) and e.id not in used]
+        entries = known_differences() if is_tested(versions) else ()
+        return [e.id for e in entries if e.applies_to(versions) and e.id not in used]
 
     @property
     def exit_code(self) -> int:
@@ -55,6 +68,11 @@ class Run:
             *self.remarks,
             *(f"Oracle: {name} ({count} cases)" for name, count in oracles.items()),
         ]
+        lines += filter(None, dict.fromkeys(newer_than_known(r.versions) for r in self.results))
+        if worded := sum(bool(result.wording) for result in self.results):
+            lines.append(f"Wording differs in {worded} cases")
+        if verdicts := [verdict for result in self.results for verdict in result.verdicts]:
+            lines.append(f"Statements: {tally(verdicts)}")
         known = Counter(
             entry for result in self.results for entry in {k for k, _ in result.explained}
         )

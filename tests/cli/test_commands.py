@@ -99,6 +99,7 @@ def test_the_reports_r_and_python_agree_with_each_other_and_the_page(report):
     (folder / "a.R").write_text(r, encoding="utf-8")
     (folder / "a.py").write_text(code_in(page, "python"), encoding="utf-8")
     done = run("crosscheck", "script", "a.R", "a.py", cwd=folder)
-    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "8 identical"), done.stdout
+    # The eight results, and the four variables that hold the fits and the means.
+    assert done.returncode == 0 and done.stdout.endswith(" 12 identical\n"), done.stdout
     shown = float(re.search(r"residual SD = ([\d.]+)", page)[1])
     crosscheck.assert_matches_r(r + "signif(sigma(fit), 4)", lambda: shown)

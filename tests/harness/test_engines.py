@@ -3,7 +3,7 @@ import pytest
 from crosscheck.cases.files import SHIPPED_CASES, read_cases
 from crosscheck.engines.libraries import Pyanova, find_engine
 from crosscheck.engines.scoring import score
-from crosscheck.oracle.sources import RecordedOracle
+from crosscheck.oracle.recordings import RecordedOracle
 
 CASES = read_cases(SHIPPED_CASES / "scoreboard.R")
 

@@ -6,7 +6,8 @@ import pytest
 import pyanova as pv
 from crosscheck.cases.files import SHIPPED_CASES, read_cases
 from crosscheck.checking import CheckResult, check
-from crosscheck.oracle.sources import RecordedOracle
+from crosscheck.oracle.recordings import RecordedOracle
+from crosscheck.oracle.versions import REFERENCE
 from crosscheck.reports.run import Run
 
 CASES = {case.name: case for case in read_cases(SHIPPED_CASES / "scoreboard.R")}
@@ -35,7 +36,8 @@ def scaled(frame, column, factor):
             "row A, column Sum Sq",
         ),
         (lambda d: type_two(d).iloc[:-1], "rows and columns"),
-        (lambda d: type_two(d).rename({"A": "B", "B": "A"}), "row names"),
+        (lambda d: type_two(d).rename({"A": "B", "B": "A"}), "row A, column"),
+        (lambda d: type_two(d).rename({"A": "Z"}), "row names"),
         (lambda d: type_two(d).fillna(0), "R has nan, Python has 0"),
         (lambda d: scaled(type_two(d), "F value", 1 + 1e-7), "1e-09 relative"),
         (lambda d: scaled(type_two(d), "Pr(>F)", 1 + 1e-7), "1e-08 relative"),
@@ -65,7 +67,7 @@ def test_flipped_sign_and_number_for_nonest_are_caught():
 
 
 def test_a_known_difference_that_explains_nothing_fails_the_run():
-    results = [CheckResult("a", oracle="live", versions={"R": "4.5.0", "emmeans": "1.10.7"})]
+    results = [CheckResult("a", oracle="live", versions=REFERENCE)]
     run = Run([], results, whole=True)
     assert "r-numerical-routines" in run.stale_entries and run.exit_code == 1
     assert Run([], []).exit_code == 2

@@ -1,4 +1,7 @@
 import json
+import os
+import shlex
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
@@ -10,6 +13,7 @@ import crosscheck
 from crosscheck.checking import check
 from crosscheck.fuzz.search import Search, write_case
 from crosscheck.library import live_oracle, make_case
+from crosscheck.oracle.process import RProcess
 from crosscheck.oracle.sources import LiveOracle
 from pyanova.inference import sequential
 
@@ -121,3 +125,14 @@ def test_bench_on_a_users_data(tmp_path):
     assert set(figures["ratios"]) == {"pyanova", "R", "statsmodels"} and all(
         figures["ratios"].values()
     )
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses a shell script")
+def test_the_worker_starts_through_a_chatty_wrapper_with_a_windows_name(tmp_path, monkeypatch):
+    python = os.environ.get("CROSSCHECK_PYTHON") or shlex.quote(sys.executable)
+    wrapper = tmp_path / r"C:\Program Files\python.exe"
+    wrapper.write_text(f"#!/bin/sh\necho '{{}}'\nprintf 'Activated \\351'\nexec {python} \"$@\"\n")
+    wrapper.chmod(0o755)
+    monkeypatch.setenv("CROSSCHECK_PYTHON", str(wrapper))
+    with RProcess(attach=False) as process:
+        assert "emmeans" in process.versions

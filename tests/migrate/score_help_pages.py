@@ -19,7 +19,8 @@ with tempfile.TemporaryDirectory() as name, RProcess() as r:
         source = page.read_text(encoding="utf-8")
         if re.search(r"\b(lm|aov)\(", source):
             for verdict in check_script(source, None, folder, r):
-                if verdict.status != "failed in R" and not re.match(r"[\w.$]+\s*<-", verdict.code):
+                is_counted = not verdict.is_idle and not re.match(r"[\w.$]+\s*<-", verdict.code)
+                if verdict.status != "failed in R" and is_counted:
                     counts[page.name.split("-")[0], verdict.status] += 1
                 if verdict.status == "differs":
                     print(page.name, verdict)

@@ -8,7 +8,7 @@ from support import ROOT, run
 
 import pyanova
 from crosscheck.oracle.process import RProcess
-from crosscheck.scripts.checking import check_script
+from crosscheck.scripts.checking import check_script, exit_code
 from pyanova.migrate.sources import read_script
 
 FOLDER = ROOT / "fixtures" / "scripts"
@@ -27,8 +27,10 @@ def r():
 @pytest.mark.parametrize("path", WHOLE, ids=lambda path: path.name)
 def test_every_result_is_identical(r, path):
     verdicts = check_script(read_script(path), None, FOLDER, r)
-    compared = [verdict for verdict in verdicts if verdict.code != "summary(dat)"]
-    assert compared and [str(v) for v in compared if v.status != "identical"] == []
+    # Only plots, overviews and the definitions of functions may go uncompared.
+    allowed = ("It draws a plot.", "summary of a frame", "R's function", "`'data.frame':")
+    gaps = [gap for own in verdicts for gap in own.found.gaps if not any(k in gap for k in allowed)]
+    assert exit_code(verdicts) == 0 and gaps == [], "\n".join(map(str, verdicts))
 
 
 @pytest.mark.live_r
@@ -54,7 +56,7 @@ def test_a_wrong_port_is_caught_and_the_data_is_safe(tmp_path):
         'print(anova(lm("Response ~ Diet + Gene", d[1:])))\nprint(d["Response"].mean())\n'
     )
     done = run("crosscheck", "script", tmp_path / "a.R", tmp_path / "a.py")
-    assert done.returncode == 1 and "1 differs, 1 identical" in done.stdout
+    assert done.returncode == 1 and "2 identical, 1 differs, 1 not compared" in done.stdout
     assert run("crosscheck", "script", tmp_path / "a.R").returncode == 0
     assert len(pyanova.read_data(tmp_path / "mice.csv")) == 55
 

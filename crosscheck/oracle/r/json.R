@@ -4,7 +4,9 @@ json_strings <- function(x) {
   text <- enc2utf8(as.character(x))
   text[!validUTF8(text)] <- iconv(text[!validUTF8(text)], "latin1", "UTF-8")
   text <- gsub("([\\\\\"])", "\\\\\\1", text)
-  for (code in 1:31) text <- gsub(intToUtf8(code), sprintf("\\u%04x", code), text, fixed = TRUE)
+  if (any(grepl("[\001-\037]", text, useBytes = TRUE))) {
+    for (code in 1:31) text <- gsub(intToUtf8(code), sprintf("\\u%04x", code), text, fixed = TRUE)
+  }
   ifelse(is.na(x), "null", paste0("\"", text, "\""))
 }
 
@@ -23,7 +25,7 @@ to_json <- function(x) {
     if (is.null(names(x))) return(paste0("[", paste(items, collapse = ","), "]"))
     return(paste0("{", paste0(json_strings(names(x)), ":", items, collapse = ","), "}"))
   }
-  items <- if (is.numeric(x)) json_numbers(x) else json_strings(x)
+  items <- if (is.logical(x)) tolower(x) else if (is.numeric(x)) json_numbers(x) else json_strings(x)
   if (inherits(x, "json_scalar")) items else paste0("[", paste(items, collapse = ","), "]")
 }
 

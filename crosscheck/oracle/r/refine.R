@@ -1,12 +1,12 @@
 # R with some of its numerical routines made accurate.
 #
 # ptukey() uses a fixed quadrature that is poor at few df, qtukey() can stop far from the root,
-# uniroot() and nlminb() stop early, and nlme's fdHess() takes steps so small that rounding error shows.
-# Where an answer depends on them, it is also worked out with the versions below.
-# That second answer shows which side is right.
+# emmeans and nlme let uniroot() and nlminb() stop early, and nlme's fdHess() takes steps so small
+# that rounding error shows. emmeans rounds the matrix of a joint test to seven digits.
+# Code that uses any of these is run a second time with the versions below. That shows which
+# numbers depend on them, and which side is right.
 
-original <- mget(c("ptukey", "qtukey", "uniroot", "nlminb"), asNamespace("stats"))
-if (nzchar(system.file(package = "nlme"))) original$fdHess <- nlme::fdHess
+original <- mget(c("ptukey", "qtukey"), asNamespace("stats"))
 
 range_upper_tail <- function(q, nmeans, df) {
   if (anyNA(c(q, nmeans, df))) return(NA_real_)
@@ -36,13 +36,14 @@ refined <- list(
     roots <- mapply(function(upper, nmeans, df) {
       if (anyNA(c(upper, nmeans, df))) return(NA_real_)
       miss <- function(log_q) range_upper_tail(exp(log_q), nmeans, df) - upper
-      exp(original$uniroot(miss, c(0, 2), extendInt = "downX", tol = 1e-11)$root)
+      exp(stats::uniroot(miss, c(0, 2), extendInt = "downX", tol = 1e-11)$root)
     }, first$upper, first$nmeans, first$df)
     roots[match(key, unique(key))]
   },
-  uniroot = function(f, interval, ..., tol) original$uniroot(f, interval, ..., tol = 1e-11),
+  uniroot = function(f, interval, ..., tol) stats::uniroot(f, interval, ..., tol = 1e-11),
   nlminb = function(start, objective, ...) {
-    found <- original$nlminb(start, objective, ...)
+    found <- stats::nlminb(start, objective, ...)
+    if (!all(names(list(...)) == "control")) return(found)  # the polish knows nothing of bounds
     settings <- list(reltol = 1e-15, ndeps = rep(1e-4, length(start)))
     found$par <- stats::optim(found$par, objective, method = "BFGS", control = settings)$par
     found
@@ -53,28 +54,35 @@ refined <- list(
   }
 )
 
-used <- new.env()
-
-watched <- lapply(setNames(nm = names(original)), function(name) {
+# Returns a routine that notes its use, and is the accurate one in a second run.
+switchable <- function(name, usual) {
+  force(name)
+  force(usual)
   function(...) {
-    assign(name, TRUE, used)
-    original[[name]](...)
+    run$routines <- union(run$routines, name)
+    value <- if (isTRUE(run$accurate)) refined[[name]](...) else usual(...)
+    if (name %in% names(original)) remember_numbers(value, name)
+    value
   }
-})
+}
 
-# Puts `routines` wherever the analysis packages look for them.
-install_routines <- function(routines) {
-  importers <- intersect(c("emmeans", "nlme"), loadedNamespaces())
-  places <- c(
-    asNamespace("stats"), as.environment("package:stats"),
-    lapply(importers, function(package) parent.env(asNamespace(package)))
-  )
-  if (isNamespaceLoaded("nlme")) places <- c(places, asNamespace("nlme"))
-  for (place in places) {
-    for (name in intersect(names(routines), names(place))) {
-      unlockBinding(name, place)
-      assign(name, routines[[name]], place)
-      lockBinding(name, place)
-    }
+is_accurate_joint_test <- function(caller) {
+  if (!is.call(caller) || !identical(caller[[1]], quote(test.emmGrid))) return(FALSE)
+  run$routines <- union(run$routines, "zapsmall")
+  isTRUE(run$accurate)
+}
+
+# The user's own calls of uniroot() and nlminb() are left alone: their settings are the user's.
+switch_routines <- function(package) {
+  imported <- switch(package, emmeans = "uniroot", nlme = "nlminb")
+  if (length(imported) && exists(imported, imports_of(package), inherits = FALSE)) {
+    usual <- getExportedValue("stats", imported)
+    rebind(imported, switchable(imported, usual), imports_of(package))
+  }
+  if (package == "base") {
+    tap("base", "zapsmall", bquote(if (is.matrix(x) && .(is_accurate_joint_test)(sys.call(-1))) digits <- 14))
+  }
+  for (name in switch(package, stats = c("ptukey", "qtukey"), nlme = "fdHess")) {
+    replace_function(package, name, switchable(name, get(name, asNamespace(package))))
   }
 }

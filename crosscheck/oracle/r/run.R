@@ -1,108 +1,152 @@
-# Runs R code one top-level expression at a time, and reports what each prints or why it stops.
+# Runs R code one top-level statement at a time, and reports what each did or why it stopped.
 
-analysis_packages <- c("MASS", "nlme", "multcomp", "car", "emmeans", "effectsize")
+most_assigned_cells <- 250000
 
-is_installed <- function(package) nzchar(system.file(package = package))
+# Left until code is first run, so that benchmarks time R as it comes.
+install_taps <- local({
+  installed <- FALSE
+  function() {
+    if (installed) return()
+    installed <<- TRUE
+    for_each_package(function(package) {
+      watch_results(package)
+      watch_files(package)
+      forbid_installing(package)
+    })
+    for (hook in c("plot.new", "grid.newpage")) setHook(hook, function() run$drew <- TRUE)
+  }
+})
 
-start_session <- function(attach) {
-  # The order of levels must not depend on the machine's locale.
-  if (!l10n_info()[["UTF-8"]]) {
-    for (locale in c("C.UTF-8", "en_US.UTF-8")) suppressWarnings(Sys.setlocale("LC_CTYPE", locale))
-  }
-  if (capabilities("ICU")) {
-    icuSetCollate(locale = "en_US")
-  } else {
-    suppressWarnings(Sys.setlocale("LC_COLLATE", "en_US.UTF-8"))
-  }
-  if (!identical(sort(c("B", "b", "a")), c("a", "b", "B"))) {
-    stop("this R cannot sort text as an English locale does")
-  }
-  Sys.setenv(LANGUAGE = "en")
-  options(width = 80, useFancyQuotes = TRUE, device = function(...) grDevices::pdf(NULL))
-  present <- Filter(is_installed, c(analysis_packages, "multcompView", "mvtnorm"))
-  if (attach) {
-    for (package in intersect(analysis_packages, present)) {
-      suppressWarnings(suppressMessages(library(package, character.only = TRUE)))
-    }
-  }
-  versions <- lapply(setNames(nm = present), function(package) scalar(format(packageVersion(package))))
-  to_json(c(list(R = scalar(format(getRversion()))), versions))
-}
+clear_workspace <- function() rm(list = ls(globalenv(), all.names = TRUE), envir = globalenv())
 
-# Gives the steps, and under "refined" the same with accurate routines if any of those was used.
-run_code <- function(code, data, prepare = identity) {
-  expressions <- tryCatch(parse(text = code, keep.source = TRUE, encoding = "UTF-8"), error = identity)
-  if (inherits(expressions, "error")) {
-    return(to_json(list(failure = scalar(conditionMessage(expressions)))))
+# Works in `folder`. A script has a `home`, the folder in which the user runs it, and writes only
+# in `folder`. The second, `accurate` run of a case leaves the files of the first alone.
+begin_run <- function(code, data, folder, home, accurate) {
+  statements <- tryCatch(parse(text = code, keep.source = TRUE, encoding = "UTF-8"), error = identity)
+  if (inherits(statements, "error")) return(to_json(list(failure = scalar(conditionMessage(statements)))))
+  install_taps()
+  rm(list = ls(run), envir = run)
+  run$statements <- statements
+  run$before <- list(options = options(), search = search(), environment = Sys.getenv())
+  run$accurate <- accurate
+  run$watched <- character()
+  run$numbers <- run$environment <- list()
+  if (nzchar(home)) {
+    run$home <- home
+    run$scratch <- folder
+  } else if (accurate) {
+    dir.create(run$scratch <- tempfile())
   }
-  expressions[] <- lapply(expressions, prepare)
-  on.exit(install_routines(original))
-  rm(list = ls(used), envir = used)
-  steps <- run_steps(expressions, data, watched)
-  again <- if (length(ls(used))) run_steps(expressions, data, refined)
-  to_json(list(steps = steps, refined = again))
-}
-
-run_steps <- function(expressions, variables, routines) {
-  settings <- options()
-  attached <- search()
-  on.exit({
-    added <- setdiff(names(options()), names(settings))
-    options(c(settings, setNames(vector("list", length(added)), added)))
-    for (name in setdiff(search(), attached)) detach(name, character.only = TRUE, force = TRUE)
-    rm(list = ls(globalenv(), all.names = TRUE), envir = globalenv())
-    grDevices::graphics.off()
-    while (sink.number()) sink()
-  })
+  if (dir.exists(folder) || nzchar(home)) setwd(folder)  # R in a container may lack a case's folder
+  run$shims <- utils::modifyList(showing_shims(), if (nzchar(home)) script_shims() else list())
+  clear_workspace()
+  list2env(data, globalenv())
   set.seed(1)
-  shown <- list()
-  printing <- FALSE
-  show <- function(x, ...) {
-    if (printing) return(base::print(x, ...))
-    printing <<- TRUE
-    on.exit(printing <<- FALSE)
-    set.seed(1)  # so that a random adjustment prints the numbers that it reports
-    value <- describe(x)
-    set.seed(1)
-    text <- utils::capture.output(if (isS4(x)) methods::show(x) else base::print(x, ...))
-    shown[[length(shown) + 1]] <<- list(value = value, text = text)
-    invisible(x)
-  }
-  list2env(variables, globalenv())
+  sources <- lapply(attr(statements, "srcref"), function(where) {
+    list(line = scalar(where[[7]]), code = scalar(paste(as.character(where), collapse = "\n")))
+  })
+  to_json(list(statements = sources))
+}
 
-  lines <- vapply(attr(expressions, "srcref"), function(where) where[[1]], 0)
-  lapply(seq_along(expressions), function(i) {
-    shown <<- list()
-    remarks <- character()
-    install_routines(routines)
-    assign("print", show, globalenv())  # each time, as rm(list = ls()) would take it
-    remember <- function(condition) {
-      remarks <<- union(remarks, trimws(conditionMessage(condition)))
-      tryInvokeRestart("muffleWarning")
-      tryInvokeRestart("muffleMessage")
-    }
-    error <- tryCatch(
-      withCallingHandlers({
-        utils::capture.output(result <- withVisible(eval(expressions[[i]], globalenv())))
-        if (result$visible) show(result$value)
-        NULL
-      }, warning = remember, message = remember),
-      error = conditionMessage
-    )
-    list(line = scalar(lines[i]), shown = shown, error = scalar(error), remarks = remarks)
+# Puts R back as it was, and says what the code read.
+end_run <- function() {
+  detach_shims()
+  before <- run$before
+  added <- setdiff(names(options()), c(names(before$options), run$package_options))
+  options(c(before$options, setNames(vector("list", length(added)), added)))
+  for (name in setdiff(search(), before$search)) detach(name, character.only = TRUE, force = TRUE)
+  if (!identical(Sys.getenv(), before$environment)) do.call(Sys.setenv, as.list(before$environment))
+  RNGkind("default", "default", "default")
+  clear_workspace()
+  grDevices::graphics.off()
+  if (is.null(run$home)) unlink(run$scratch, recursive = TRUE)
+  report <- to_json(list(read = as.character(run$read), environment = run$environment))
+  rm(list = ls(run), envir = run)
+  report
+}
+
+# The variables that a statement assigns to, outside any function that it defines.
+targets_of <- function(code, nested = TRUE) {
+  if (!is.call(code) || identical(code[[1]], quote(`function`))) return(character())
+  is_assignment <- is.name(code[[1]]) && as.character(code[[1]]) %in% c("<-", "=", "<<-")
+  own <- if (is_assignment) c(all.vars(code[[2]]), as.character(code[[2]]))[1]
+  c(own, if (nested) unlist(lapply(Filter(is.call, as.list(code)), targets_of)))
+}
+
+counters_of <- function(code) {
+  if (!is.call(code)) return(character())
+  own <- if (identical(code[[1]], quote(`for`))) as.character(code[[2]])
+  c(own, unlist(lapply(Filter(is.call, as.list(code)), counters_of)))
+}
+
+# A statement that was too slow leaves what it assigns undefined, so that nothing rests on it.
+skip_statement <- function(i) {
+  rm(list = intersect(targets_of(run$statements[[i]]), ls(globalenv())), envir = globalenv())
+  "{}"
+}
+
+describe_assigned <- function(statement, before) {
+  now <- as.list(globalenv())
+  changed <- Filter(function(name) !identical(now[[name]], before[[name]]), names(now))
+  names <- union(intersect(targets_of(statement, nested = FALSE), names(now)), sort(changed))
+  lapply(setdiff(names, counters_of(statement)), function(name) {
+    value <- now[[name]]
+    remember_result(value)
+    size <- if (is.data.frame(value)) prod(dim(value)) else if (is.atomic(value)) length(value) else 0
+    too_large <- opaque(paste("value of more than", format(most_assigned_cells, big.mark = ","), "cells"))
+    list(name = scalar(name), value = if (size > most_assigned_cells) too_large else describe_quietly(value))
   })
 }
 
-make_frame <- function(columns, names, rows) {
-  if (is.null(rows)) rows <- .set_row_names(if (length(columns)) length(columns[[1]]) else 0L)
-  structure(columns, names = names, row.names = rows, class = "data.frame")
+# The functions of the analysis packages that are being called, such as "car::Anova".
+package_calls <- function() {
+  calls <- vapply(seq_len(sys.nframe()), function(i) {
+    name <- sub(".*::", "", deparse(sys.call(i)[[1]])[1])
+    package <- environmentName(topenv(environment(sys.function(i))))
+    if (name == make.names(name)) paste0(package, "::", name) else ""
+  }, "")
+  unique(calls[sub("::.*", "", calls) %in% analysis_packages])
 }
 
-make_column <- function(values, missing, type, levels) {
-  values[missing] <- NA
-  switch(type,
-    factor = structure(as.integer(values), levels = levels, class = "factor"),
-    ordered = structure(as.integer(values), levels = levels, class = c("ordered", "factor")),
-    as.vector(values, type)
+written_numbers <- function(file) {
+  words <- unlist(strsplit(as.character(file$text), "[^-+.0-9e]+", useBytes = TRUE))
+  suppressWarnings(as.double(words))
+}
+
+run_statement <- function(i) {
+  statement <- run$statements[[i]]
+  if (!is.null(run$home)) statement <- with_shims(statement, run$shims[names(script_shims())])
+  statement <- with_shims(statement, run$shims[c("print", "cat")])
+  before <- as.list(globalenv())
+  remarks <- stack <- character()
+  remark <- function(condition) {
+    remarks <<- union(remarks, trimws(conditionMessage(condition)))
+    tryInvokeRestart("muffleWarning")
+    tryInvokeRestart("muffleMessage")
+  }
+  attach_shims()
+  start_listening()
+  run$drew <- FALSE
+  run$active <- TRUE
+  error <- tryCatch(
+    withCallingHandlers({
+      result <- withVisible(eval(statement, globalenv()))
+      if (result$visible) show_value(result$value, if (isS4(result$value)) methods::show else base::print)
+      NULL
+    }, warning = remark, message = remark, error = function(problem) stack <<- package_calls()),
+    error = conditionMessage
   )
+  shown <- stop_listening()
+  assigned <- if (is.null(error)) describe_assigned(statement, before)
+  run$active <- FALSE
+  written <- files_written()
+  values <- lapply(c(shown, assigned), `[[`, "value")
+  numbers <- unlist(c(lapply(values, numbers_in, bare = TRUE), lapply(written, written_numbers)))
+  extras <- list(
+    assigned = assigned, written = written, origins = origins_of(numbers), routines = run$routines,
+    stack = if (!is.null(error)) stack,
+    drew = if (run$drew) scalar(TRUE),
+    branches = if (any(c("if", "ifelse", "switch") %in% all.names(statement))) scalar(TRUE)
+  )
+  to_json(c(list(shown = shown, error = scalar(error), remarks = remarks), Filter(length, extras)))
 }

@@ -1,55 +1,60 @@
-# Runs a user's script in a scratch folder: it installs nothing, and its files stay in there.
+# What a user's script may not do here: install, wait for a person, leave its folder, or quit.
 
 left_out <- c(
-  "install.packages", "update.packages", "install_github", "install", "setwd", "View", "view", "fix",
-  "edit", "help", "?", "q", "quit", "windows", "x11", "X11", "quartz", "dev.new", "sink"
+  "install.packages", "update.packages", "remove.packages", "install_github", "install", "setwd",
+  "View", "view", "fix", "edit", "help", "?", "q", "quit", "windows", "x11", "X11", "quartz", "dev.new"
 )
-# The place of the path among the arguments, when it has no name.
-path_places <- c(
-  setNames(nm = c(
-    "read.table", "read.csv", "read.csv2", "read.delim", "read.delim2", "read_csv", "read_csv2",
-    "read_tsv", "read_delim", "read_table", "read_excel", "read_xlsx", "read_xls", "read.xlsx",
-    "fread", "readRDS", "read_rds", "load", "url", "file", "source", "pdf", "png", "jpeg", "tiff",
-    "svg", "bmp", "ggsave", "dir.create", "save.image"
-  ), rep(1, 30)),
-  setNames(nm = c(
-    "write.table", "write.csv", "write.csv2", "write_csv", "write_tsv", "write.xlsx", "write_xlsx",
-    "fwrite", "saveRDS", "write_rds", "writeLines", "write"
-  ), rep(2, 12)),
-  save = 0, cat = 0, capture.output = 0
+# Where one of these is not installed, its members serve.
+bundles <- list(
+  tidyverse = c(
+    "ggplot2", "tibble", "tidyr", "readr", "purrr", "dplyr", "stringr", "forcats", "lubridate"
+  ),
+  lsmeans = "emmeans"
 )
 
-local_path <- function(path) {
-  if (!is.character(path) || length(path) != 1 || grepl("\n", path)) return(path)
-  outside <- grepl("^([/~]|[A-Za-z]+:)|\\\\|(^|/)\\.\\.(/|$)", path)
-  if (outside || !dir.exists(dirname(path))) sub(".*[/\\\\]", "", path) else path
-}
-
-attach_packages <- function(...) {
-  for (package in as.character(substitute(list(...)))[-1]) {
-    members <- if (package == "tidyverse") c("ggplot2", "tibble", "tidyr", "readr", "dplyr", "forcats")
-    members <- c(Filter(is_installed, members), if (package == "lsmeans") "emmeans")
+attach_packages <- function(packages) {
+  detach_shims()
+  on.exit(attach_shims())
+  for (package in packages) {
+    members <- if (!is_installed(package)) Filter(is_installed, bundles[[package]])
     for (own in if (length(members)) members else package) library(own, character.only = TRUE)
   }
+  invisible()
 }
 
-confine <- function(code) {
-  if (!is.call(code)) return(code)
-  name <- sub(".*::", "", deparse(code[[1]])[1])
-  if (name %in% left_out) return(quote(invisible(NULL)))
-  if (name %in% c("library", "p_load") && is.null(names(code))) code[[1]] <- attach_packages
-  for (i in seq_along(code)[-1]) if (is.call(code[[i]])) code[[i]] <- confine(code[[i]])
-  if (name %in% c("kable", "pander")) code <- as.call(c(function(x, ...) x, as.list(code)[-1]))
-  if (name %in% names(path_places)) {
-    keys <- if (is.null(names(code))) character(length(code)) else names(code)
-    place <- which(keys %in% c("file", "path", "filename", "con", "xlsxFile", "description"))
-    if (!length(place)) place <- which(keys == "")[-1][path_places[[name]]]
-    for (i in place[!is.na(place)]) code[[i]] <- as.call(list(local_path, code[[i]]))
+script_shims <- function() {
+  usual_library <- without_shims("library")
+  shims <- lapply(setNames(nm = left_out), function(name) do_nothing)
+  shims$kable <- shims$pander <- function(x, ...) x
+  shims$p_load <- function(..., char = NULL, install, update, character.only = FALSE) {
+    attach_packages(c(if (character.only) c(...) else as.character(substitute(list(...)))[-1], char))
   }
+  shims$library <- function(...) {
+    call <- sys.call()
+    if (length(call) == 2 && deparse1(call[[2]]) %in% c(names(bundles), dQuote(names(bundles), FALSE))) {
+      return(attach_packages(as.character(call[[2]])))
+    }
+    call[[1]] <- usual_library
+    eval(call, parent.frame())
+  }
+  shims
+}
+
+# Makes package::name find the shim too, even where the package is not installed.
+with_shims <- function(code, shims) {
+  if (!is.call(code)) return(code)
+  is_qualified <- is.name(code[[1]]) && as.character(code[[1]]) %in% c("::", ":::")
+  if (is_qualified && as.character(code[[3]]) %in% names(shims)) {
+    return(shims[[as.character(code[[3]])]])
+  }
+  for (i in seq_along(code)) if (is.call(code[[i]])) code[[i]] <- with_shims(code[[i]], shims)
   code
 }
 
-run_script <- function(code, folder) {
-  setwd(folder)
-  run_code(code, list(), confine)
+# Packages install others too, where no shim is seen.
+forbid_installing <- function(package) {
+  is_script <- function() !is.null(run$home)
+  for (name in if (package == "utils") grep("packages$", left_out, value = TRUE)) {
+    tap(package, name, bquote(if (.(is_script)()) return(invisible())))
+  }
 }

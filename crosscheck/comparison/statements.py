@@ -1,0 +1,218 @@
+"""What R did at each statement, ready to be compared."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from crosscheck.comparison import origins
+from crosscheck.comparison.described import (
+    Description,
+    Opaque,
+    Table,
+    Value,
+    Vector,
+    Words,
+    parse,
+    plain_numbers,
+)
+from crosscheck.comparison.differences import Difference
+from crosscheck.oracle.running import Answer, Step
+
+_TABLE_FILES = {".csv": ",;", ".tsv": "\t"}
+
+
+@dataclass
+class RValue:
+    """A `value` of R's with its tolerances, and its twin from the run with `accurate` routines."""
+
+    value: Value
+    description: Description = field(default_factory=dict)
+    text: Sequence[str] = ()
+    accurate: RValue | None = None
+
+    @property
+    def _lone_cell(self) -> object:
+        cells = self.value.cells.values if isinstance(self.value, Vector) else ()
+        return cells[0] if len(cells) == 1 else None
+
+    @property
+    def string(self) -> str | None:
+        """The value, if it is one piece of text."""
+        return cell if isinstance(cell := self._lone_cell, str) else None
+
+    @property
+    def number(self) -> float | None:
+        """The value, if it is one number."""
+        return float(cell) if isinstance(cell := self._lone_cell, float) else None
+
+
+@dataclass
+class RText:
+    """A line that R's code wrote. A `fixed` one stands so in the source, and may be a heading.
+
+    `accurate` is the line from the run with accurate routines.
+    """
+
+    text: str
+    fixed: bool = False
+    accurate: str | None = None
+
+
+@dataclass
+class Statement:
+    """A top-level statement of R, and all that it did.
+
+    `stack` has the functions in which it stopped with an `error`.
+    `output` is what its functions printed of themselves, which cannot be compared. One that
+    `branches` may choose its fixed text by a result. A `lost` one hung or crashed R.
+    """
+
+    line: int
+    code: str
+    shown: list[RValue | RText] = field(default_factory=list)
+    assigned: Mapping[str, RValue] = field(default_factory=dict)
+    written: Sequence[tuple[str, RValue | list[RText]]] = ()
+    error: str | None = None
+    stack: Sequence[str] = ()
+    remarks: Sequence[str] = ()
+    output: str = ""
+    drew: bool = False
+    branches: bool = False
+    lost: bool = False
+
+    def failure(self, where: str, ours: str) -> Difference:
+        """Return the difference that its error, or lack of one, makes with what Python did."""
+        theirs = "a result" if self.error is None else f"Error: {self.error}"
+        return Difference("error", where, theirs, ours, context=" ".join(self.stack))
+
+
+def read_table(name: str, text: str) -> pd.DataFrame | None:
+    """Return the table in a CSV file of either side, with row names as its index."""
+    marks = _TABLE_FILES.get(name[name.rfind(".") :].lower())
+    if marks is None or not text.strip():
+        return None
+    mark = max(marks, key=text.partition("\n")[0].count)
+    settings = {"keep_default_na": False, "na_values": ["NA", "NaN", "nan", ""]}
+    try:
+        frame = pd.read_csv(
+            io.StringIO(text),
+            sep=mark,
+            decimal="," if mark == ";" else ".",
+            float_precision="round_trip",
+            **settings,  # type: ignore[call-overload]
+        )
+    except (ValueError, csv.Error):
+        return None
+    has_row_names = frame.columns[0] == "Unnamed: 0"
+    table: pd.DataFrame = (
+        frame.set_index("Unnamed: 0").rename_axis(None) if has_row_names else frame
+    )
+    return table
+
+
+def _file(name: str, text: str | None) -> RValue | list[RText]:
+    if text is None:
+        return RValue(Opaque("file, which is not text,"))
+    if (frame := read_table(name, text)) is None:
+        return [RText(line) for line in text.splitlines() if line.strip()]
+    columns = [
+        plain_numbers(column.to_numpy(float))
+        if column.dtype.kind in "fiu"
+        else Words(
+            [
+                None if pd.isna(k) else str(k).upper() if isinstance(k, bool | np.bool_) else k
+                for k in column
+            ]
+        )
+        for _, column in frame.items()
+    ]
+    is_numbered = frame.index.equals(pd.RangeIndex(1, len(frame) + 1))
+    rows = None if is_numbered or frame.index.equals(pd.RangeIndex(len(frame))) else frame.index
+    labels = None if rows is None else list(map(str, rows))
+    return RValue(
+        Table(list(map(str, frame.columns)), columns, labels, True), text=text.splitlines()
+    )
+
+
+def _shown(events: Sequence[Step]) -> list[RValue | RText]:
+    """Return values as they come, and text in lines, however many calls made each."""
+    shown: list[RValue | RText] = []
+    is_open = False
+    for event in events:
+        for piece in event.get("said", "").splitlines(keepends=True):
+            if not (is_open and isinstance(line := shown[-1], RText)):
+                shown.append(line := RText("", fixed=True))
+            line.text += piece.rstrip("\r\n")
+            line.fixed &= event["fixed"]
+            is_open = not piece.endswith("\n")
+        if "value" in event:
+            shown.append(RValue(parse(event["value"]), event["value"], event["text"]))
+            is_open = False
+    return [own for own in shown if isinstance(own, RValue) or own.text.strip()]
+
+
+def _results(statement: Statement) -> list[RValue | RText]:
+    files = [
+        own for _, file in statement.written for own in (file if isinstance(file, list) else [file])
+    ]
+    return [*statement.shown, *statement.assigned.values(), *files]
+
+
+def _statement(step: Step) -> Statement:
+    statement = Statement(
+        step["line"],
+        step["code"],
+        _shown(step["shown"]),
+        {
+            k["name"]: RValue(parse(k["value"]), k["value"])
+            for k in step.get("assigned", ())
+            if k["value"]["type"] != "null"
+        },
+        [(k["name"], _file(k["name"], k["text"])) for k in step.get("written", ())],
+        step["error"],
+        step.get("stack", ()),
+        step["remarks"],
+        "".join(event.get("output", "") for event in step["shown"]),
+        *(name in step for name in ("drew", "branches", "lost")),
+    )
+    sources = [parse(origin) for origin in step.get("origins", ())]
+    for source in sources:
+        origins.tag(source)
+    for result in _results(statement):
+        if isinstance(result, RValue):
+            origins.tag(result.value)
+            origins.inherit(result.value, sources)
+    return statement
+
+
+def with_twin(usual: Description, accurate: Description) -> RValue:
+    """Return a value that R worked out both with its usual routines and with accurate ones."""
+    one, other = RValue(parse(usual), usual), RValue(parse(accurate), accurate)
+    origins.tag(one.value)
+    origins.tag(other.value)
+    origins.mark_moved(one.value, other.value, ["ptukey"])
+    one.accurate = other
+    return one
+
+
+def read_statements(answer: Answer) -> list[Statement]:
+    """Return R's statements, with each result joined to its accurate twin."""
+    statements = []
+    for step, twin in answer.twins():
+        statements.append(statement := _statement(step))
+        if twin is None or "routines" not in step:
+            continue
+        usual, accurate = _results(statement), _results(_statement({**step, **twin}))
+        for one, other in zip(usual, accurate, strict=True) if len(usual) == len(accurate) else ():
+            if isinstance(one, RValue) and isinstance(other, RValue):
+                origins.mark_moved(one.value, other.value, step["routines"])
+                one.accurate = other
+            elif isinstance(one, RText) and isinstance(other, RText):
+                one.accurate = other.text
+    return statements

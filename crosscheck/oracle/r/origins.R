@@ -1,0 +1,96 @@
+# Where bare numbers came from.
+#
+# A column taken out of a table has lost the class that says what kind of number it holds. So the
+# latest results are remembered as they are made, and those that share a number with what a
+# statement shows go along with it.
+
+most_remembered <- 100
+
+origin_classes <- c(
+  "anova", "summary.aov", "summary.aovlist", "summary.lm", "lm", "TukeyHSD", "summary_emm",
+  "summary.glht", "confint.glht", "htest", "pairwise.htest", "effectsize_table"
+)
+result_makers <- list(
+  base = "summary",
+  stats = c("anova", "add1", "drop1", "confint", "TukeyHSD"),
+  car = c("Anova", "linearHypothesis"),
+  emmeans = "test",
+  multcomp = "cld"
+)
+number_makers <- c("pf", "pt", "pchisq", "pnorm", "p.adjust")
+
+latest <- function(items, item) utils::tail(c(items, list(item)), most_remembered)
+
+remember_result <- function(result, given = NULL) {
+  if (inherits(given, "emmGrid") && inherits(result, "summary_emm")) {
+    run$grids <- latest(run$grids, list(errors = result$SE, grid = given))
+  }
+  if (isTRUE(run$active) && !isTRUE(run$describing) && inherits(result, origin_classes)) {
+    run$results <- latest(run$results, list2env(list(result = result)))
+  }
+}
+
+remember_numbers <- function(numbers, kind) {
+  if (isTRUE(run$active) && is.double(numbers) && length(numbers) <= 1e5) {
+    run$numbers[[kind]] <- latest(run$numbers[[kind]], as.vector(numbers))
+  }
+}
+
+watch_results <- function(package) {
+  for (name in intersect(result_makers[[package]], names(asNamespace(package)))) {
+    given <- if (name == "summary") quote(if (!is.null(returnValue(NULL))) object)
+    tap(package, name, bquote(on.exit(.(remember_result)(returnValue(NULL), .(given)))))
+  }
+  if (package == "stats") {
+    for (name in c("coef", "residuals", "resid")) tap(package, name, bquote(.(remember_result)(object)))
+    for (name in number_makers) {
+      tap(package, name, bquote(on.exit(.(remember_numbers)(returnValue(NULL), "p-values"))))
+    }
+  }
+}
+
+# How many times larger the terms of L V L' are than their sum, where that costs R digits.
+cancellation_in <- function(table) {
+  for (entry in rev(run$grids)) {
+    if (identical(sort(entry$errors), sort(table$SE))) {
+      functions <- entry$grid@linfct[, !is.na(entry$grid@bhat), drop = FALSE]
+      covariance <- as.matrix(entry$grid@V)
+      if (ncol(functions) != nrow(covariance)) return(NULL)
+      variances <- function(l, v) rowSums((l %*% v) * l)
+      ratios <- variances(abs(functions), abs(covariance)) / variances(functions, covariance)
+      worst <- max(1, ratios[is.finite(ratios)])
+      return(if (worst > 1e5) worst)
+    }
+  }
+}
+
+# The numbers of a description. With `bare`, only those outside any result that has a class.
+numbers_in <- function(described, bare = FALSE) {
+  if (bare && identical(unclass(described$type), "parts")) return(NULL)
+  inner <- c(described$columns, lapply(described$parts, `[[`, "value"))
+  c(described$numbers, unlist(lapply(inner, numbers_in, bare)))
+}
+
+origins_of <- function(numbers) {
+  numbers <- unique(signif(as.double(numbers), 15))
+  numbers <- numbers[is.finite(numbers) & numbers != signif(numbers, 6)]  # a round one says nothing
+  if (!length(numbers)) return(list())
+  is_shown <- function(own) signif(as.double(own), 15) %in% numbers
+  plain <- lapply(names(run$numbers), function(kind) {
+    own <- unique(unlist(run$numbers[[kind]]))
+    as_parts(structure(0, class = kind), list(value = own[is_shown(own)]))
+  })
+  results <- lapply(run$results, function(entry) {
+    if (is.null(entry$described)) {
+      if (inherits(entry$result, "summary.lm")) entry$result$residuals <- NULL
+      entry$described <- describe_quietly(entry$result)
+      if (inherits(entry$result, "lm")) {
+        residuals <- each_described(list(residuals = as.vector(entry$result$residuals)))
+        entry$residuals <- replace(entry$described, "parts", list(residuals))
+      }
+    }
+    list(entry$described, entry$residuals)
+  })
+  candidates <- unique(c(plain, unlist(results, recursive = FALSE)))
+  Filter(function(described) any(is_shown(numbers_in(described))), candidates)
+}

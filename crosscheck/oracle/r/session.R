@@ -1,0 +1,31 @@
+# Setting R up so that it gives the same answers on every machine.
+
+analysis_packages <- c("MASS", "nlme", "multcomp", "car", "emmeans", "effectsize")
+
+is_installed <- function(package) nzchar(system.file(package = package))
+
+start_session <- function(attach) {
+  # The order of levels must not depend on the machine's locale.
+  if (!l10n_info()[["UTF-8"]]) {
+    for (locale in c("C.UTF-8", "en_US.UTF-8")) suppressWarnings(Sys.setlocale("LC_CTYPE", locale))
+  }
+  if (capabilities("ICU")) {
+    icuSetCollate(locale = "en_US")
+  } else {
+    suppressWarnings(Sys.setlocale("LC_COLLATE", "en_US.UTF-8"))
+  }
+  if (!identical(sort(c("B", "b", "a")), c("a", "b", "B"))) {
+    stop("this R cannot sort text as an English locale does")
+  }
+  Sys.setenv(LANGUAGE = "en")
+  options(width = 80, useFancyQuotes = TRUE, device = function(...) grDevices::pdf(NULL))
+  present <- Filter(is_installed, c(analysis_packages, "multcompView", "mvtnorm"))
+  if (attach) {
+    for (package in intersect(analysis_packages, present)) {
+      suppressWarnings(suppressMessages(library(package, character.only = TRUE)))
+    }
+  }
+  for_each_package(switch_routines)
+  versions <- lapply(setNames(nm = present), function(package) scalar(format(packageVersion(package))))
+  to_json(c(list(R = scalar(format(getRversion()))), versions))
+}
