@@ -12,7 +12,6 @@ import numpy as np
 from pyanova.arguments import UNSET, as_list, choose, number, parameter_names, public
 from pyanova.arrays import Floats
 from pyanova.design.formula import Formula
-from pyanova.design.frame import WEIGHTS
 from pyanova.design.parts.digest import RowsUnavailableError
 from pyanova.design.values import label_of
 from pyanova.errors import ArgumentError, LimitError, UnsupportedError, note, quoted, suggest
@@ -201,12 +200,12 @@ def _nuisance_weights(
 
 def _predict(rows: GridRows, formula: Formula) -> Floats:
     """Regress a covariate on other predictors, and predict it in each row of the grid."""
-    predictors, frame = rows.predictors, rows.predictors.model.frame
+    predictors = rows.predictors
     if predictors.model.tally:
         raise RowsUnavailableError("A formula in cov_reduce")
     names = variable_names(formula.right)
     _check_names(names, rows.layout.names)
-    fit = lm(str(formula), dict(predictors.observed), weights=frame.variables.get(WEIGHTS))
+    fit = lm(str(formula), dict(predictors.observed))  # as in emmeans, without the fit's weights
     data = rows.data(names, np.arange(len(rows.layout)))
     variables = fit._design.evaluate(data, list(fit._design.terms.variables)[1:])
     coefficients = np.nan_to_num(fit.coefficients.to_numpy())[:, None]
