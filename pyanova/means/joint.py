@@ -76,7 +76,12 @@ def joint_test(grid: EmmGrid, rows: Floats, null: Floats | None = None) -> Joint
 
 
 def _table(
-    labels: dict[str, Any], tests: Sequence[JointTest], by: Sequence[str], status: bool
+    labels: dict[str, Any],
+    tests: Sequence[JointTest],
+    by: Sequence[str],
+    status: bool,
+    *,
+    of_terms: bool = False,
 ) -> EmmSummary:
     wald, df1, df2 = (
         np.array([getattr(t, k) for t in tests], float) for k in ("wald", "df1", "df2")
@@ -86,7 +91,8 @@ def _table(
     rounded = np.array([v if t.exact else r_round(v, 3) for v, t in zip(f, tests, strict=True)])
     columns = {**labels, "df1": df1, "df2": np.round(df2, 2), "F.ratio": rounded}
     if np.isinf(df2).any():
-        columns["Chisq"] = rounded * df1
+        # joint_tests() starts from the rounded F ratio, and test() does not.
+        columns["Chisq"] = rounded * df1 if of_terms else np.array([r_round(v, 3) for v in wald])
     columns["p.value"] = f_tail(f, df1, df2)
     marks = [f" {'d' if t.dependent else ' '} {'e' if t.not_estimable else ' '}" for t in tests]
     if status or any(map(str.strip, marks)):
@@ -206,9 +212,8 @@ def joint_tests(
     labels = labels.joined(
         grid._layout.select(by, np.array([row for _, row, _ in results], np.intp))
     )
-    return _table(
-        {k: labels.column(k) for k in labels.names}, [test for *_, test in results], by, False
-    )
+    columns = {k: labels.column(k) for k in labels.names}
+    return _table(columns, [test for *_, test in results], by, False, of_terms=True)
 
 
 def _terms(grid: EmmGrid, by: Sequence[str]) -> Iterator[tuple[str, ...]]:
