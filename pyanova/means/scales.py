@@ -39,7 +39,7 @@ class Scale:
         """Return what ``type="response"`` or ``type="unlink"`` undoes."""
         first, second = self.transformation, self.second
         if first and second and kind not in ("mu", "unlink"):
-            return composed(first, second, f"{first.name}[{second.name}]")
+            return composed(first, second, f"{second.name}[{first.name}]")
         return first
 
 
