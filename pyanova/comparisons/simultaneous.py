@@ -187,13 +187,12 @@ class SimultaneousIntervals(Tabular):
         return self.confint.copy()
 
     def _lines(self) -> list[str]:
-        cells = format_numbers(
-            self.confint.to_numpy().ravel("F"), max(3, OPTIONS["digits"] - 3), nsmall=4
-        )
+        digits = max(3, OPTIONS["digits"] - 3)
+        cells = format_numbers(self.confint.to_numpy().ravel("F"), digits, nsmall=digits)
         columns = np.reshape(cells, (3, -1)).tolist()
         return [
             *self._family._opening("Simultaneous Confidence Intervals"),
-            f"Quantile = {format_number(r_round(self.quantile, 4))}",
+            f"Quantile = {format_number(r_round(self.quantile, digits))}",
             f"{number_label(100 * self.level)}% {'family-wise ' * self._adjusted}confidence level",
             *(" ", "", "Linear Hypotheses:"),
             *matrix_lines(
