@@ -61,7 +61,8 @@ def _written(row: Floats, value: float, names: Sequence[str]) -> str:
         if weight:
             multiple = "" if abs(weight) == 1 else f"{number_label(abs(weight))} "
             text += f"{' - ' if weight < 0 else '  + '}{multiple}{name}"
-    return f"{text.strip().removeprefix('+ ')} = {number_label(float(value))}"
+    right = "- " * bool(value < 0) + number_label(abs(float(value)))
+    return f"{text.strip().removeprefix('+ ')} = {right}"
 
 
 @public
