@@ -22,7 +22,7 @@ _GAP = " " * 4
 def fitted_cells(values: Sequence[float] | Array, digits: int, beside: Any = ()) -> list[str]:
     """Return numbers with the decimals that the largest has room for in `digits` digits."""
     largest = max((abs(v) for v in [*values, *beside] if math.isfinite(v)), default=0)
-    decimals = min(8, max(0, digits - len(f"{largest:.0f}")))
+    decimals = min(8, max(0, digits - len(str(int(largest)))))
     form = ".6E" if largest >= 1e12 or 0 < largest < 1e-5 else f".{decimals}f"
     cells = [format(value, form) if math.isfinite(value) else "." for value in values]
     return [cell.lstrip("-") if not cell.strip("-0.") else cell for cell in cells]
