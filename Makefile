@@ -1,6 +1,7 @@
 BIN := .venv/bin
+GROUPS ?= comparison numerical
 
-.PHONY: demo test bench versions
+.PHONY: demo test bench versions mutants
 
 demo:  ## Analyse the mice data, and check the suite against R's answers. Needs no R.
 	ci/setup.sh core
@@ -19,3 +20,10 @@ bench:  ## Time pyanova beside R, and run the pytest-benchmark suite.
 
 versions:  ## Run the suite on both versions of R, and on the oldest libraries that we declare.
 	ci/versions.sh
+
+mutants:  ## Plant a sample of bugs, and count those the tests notice. ARGS="--seed 2 --sample 100"
+	ci/setup.sh all
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c ci/constraints.txt -e ".[mutants]"
+	status=0; for group in $(GROUPS); do \
+	  $(BIN)/python tests/mutants/run.py $$group $(ARGS) || status=$$?; \
+	done; exit $$status
