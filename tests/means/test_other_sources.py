@@ -1,0 +1,98 @@
+"""LS-means where R has no counterpart or is at fault, so that arithmetic decides."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pyanova as pv
+
+DATA = {"y": [1, 3, 5, 7, 12, 14, 10, 12], "a": list("ppqqppqq"), "b": list("uuuuvvvv")}
+FIT = pv.lm("y ~ a * b", DATA)  # cell means of 2, 6, 13 and 11, each with a variance of 1
+
+
+@pytest.mark.parametrize(
+    ("formula", "name"),
+    [
+        ("y ~ g", "C(g)[T.b]"),
+        ("~ flag", "flag[T.True]"),
+        ("absent ~ factor(k)", "C(k)[T.2.0]"),
+    ],
+)
+def test_coefficients_are_matched_by_the_names_of_statsmodels(formula, name):
+    data = {"y": [1, 2], "g": ["a", "b"], "flag": [False, True], "k": [1, 2]}
+    coef = pd.Series({name: 3.0, "const": 1.0})
+    labelled = pd.DataFrame(np.diag([9.0, 16.0]), ["const", name], ["const", name])
+    for vcov in (labelled, np.diag([16.0, 9.0])):
+        table = pv.summary(pv.qdrg(formula, data, coef, vcov))
+        np.testing.assert_allclose(table.to_frame().iloc[:, 1:], [[1, 3, np.inf], [4, 5, np.inf]])
+
+
+def test_a_covariance_matrix_is_matched_by_its_labels():
+    backwards = 4 * pv.vcov(FIT).iloc[::-1, ::-1]
+    np.testing.assert_allclose(pv.emmeans(FIT, "~ a * b", vcov_=backwards)["SE"], 2)
+
+
+def test_a_missing_estimate_spoils_only_what_uses_it():
+    grid = pv.emmobj([1, np.nan, 4], np.eye(3), list("abc"))
+    np.testing.assert_allclose(pv.pairs(grid)["estimate"], [np.nan, -3, np.nan])
+
+
+def test_a_joint_test_counts_the_offset():
+    means = pv.emmeans(FIT, "~ a * b", offset=10)
+    assert pv.test(means, null=[12, 16, 23, 17], joint=True)["F.ratio"].item() == 4**2 / 4
+
+
+def test_weights_can_be_listed_and_a_finished_grid_can_be_regridded():
+    assert pv.emmeans(FIT, "a", weights="show.levels")["b"].tolist() == ["u", "v"]
+    logs = pv.ref_grid(pv.update(FIT, "log(y) ~ ."))
+    expected = (np.sqrt([3, 35]) + np.sqrt([168, 120])) / 2
+    np.testing.assert_allclose(pv.predict(pv.emmeans(logs, "a", regrid="response")), expected)
+
+
+def test_a_factor_of_one_level_has_no_part_in_interaction_contrasts():
+    grid = pv.emmeans(FIT, "~ a * b", at={"b": "v"})
+    assert pv.contrast(grid, interaction="pairwise")["estimate"].item() == pytest.approx(2)
+    assert pv.pairs(grid, simple="each").keys() == ["simple contrasts for a"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name", "value"),
+    [
+        (("atanh",), "atanh(mu)", np.arctanh(0.3)),
+        (("atanh", 3), "atanh(mu/3)", np.arctanh(0.1)),
+        (("sympower", 0.4), "mu^0.4 * sign(mu)", 0.3**0.4),
+        (("sympower", 3, 2), "|mu - 2|^3 * sign(mu - 2)", -(1.7**3)),
+        (("log1p",), "log1p", np.log(1.3)),
+        (("exp",), "exp", np.exp(0.3)),
+        (("reciprocal",), "inverse", 1 / 0.3),
+        (("asinh.sqrt",), "asinh(sqrt(mu))", np.arcsinh(0.3**0.5)),
+        (("boxcox", [2, -1]), "Box-Cox (lambda = 2) of (y - -1)", (1.3**2 - 1) / 2),
+    ],
+)
+def test_a_transformation_has_its_inverse_and_slope(arguments, name, value):
+    tran = pv.make_tran(*arguments)
+    assert tran.name == name and tran.linkfun(0.3) == pytest.approx(value)
+    assert tran.linkinv(value) == pytest.approx(0.3)
+    slope = (tran.linkinv(value + 1e-6) - tran.linkinv(value - 1e-6)) / 2e-6
+    assert tran.mu_eta(value) == pytest.approx(slope)
+
+
+def test_trends_of_a_polynomial_are_its_coefficients():
+    x = np.arange(-4.0, 5)
+    fit = pv.lm("y ~ poly(x, 5) + offset(3 * x)", {"x": x, "y": 2 * x + 7 * x**4 + x**5})
+    trends = pv.emtrends(fit, "degree", var="x", max_degree=9, delta_var=0.01)
+    assert trends["degree"].tolist() == ["linear", "quadratic", "cubic", "quartic", "quintic"]
+    np.testing.assert_allclose(trends["x.trend"], [2, 0, 0, 7, 1], atol=0.2)
+
+
+def test_options_are_read_and_restored():
+    with pv.emm_options(back_bias_adj=True, msg_nesting=False):
+        assert pv.get_emm_option("back.bias.adj") and pv.emm_options()["msg_nesting"] is False
+        with pv.emm_options(back_bias_adj=None):
+            assert not pv.get_emm_option("back_bias_adj")
+
+
+def test_notebooks_show_what_is_not_estimable():
+    means = pv.emmeans(pv.lm("y ~ a * b", DATA, subset=[1, 2, 3, 4, 5, 6]), "a")
+    assert means._repr_html_().count("<td>nonEst</td>") == 1
+    assert pv.ref_grid(FIT)._repr_html_().startswith("<pre>")
