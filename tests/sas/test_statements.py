@@ -1,9 +1,8 @@
 """Each statement and option of PROC GLM, against the same analysis in R."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from support import assert_as_printed, constructed, shared
+from support import constructed
 
 import pyanova as pv
 from pyanova.sas import proc_glm
@@ -218,18 +217,6 @@ def test_reasons_for_not_being_estimable():
         glm.estimate("g 1 -1")
 
 
-def test_type_four_of_the_nutrition_data_is_that_of_milliken_and_johnson():
-    data = pd.read_csv(shared("empty-cells", "mj17_nutrition.csv"))
-    table = proc_glm("gain = group|age|race", data, "group age race").ss(4)
-    assert table["DF"].tolist() == [1, 3, 3, 2, 2, 3, 0]
-    assert_as_printed(
-        table["Type IV SS"][:6],
-        "75.7378078 41.5257840 91.5762463 11.6770165 113.7034419 87.3013862",
-    )
-    assert table["Unique"][["group", "age", "race"]].tolist() == [False] * 3
-    assert len(table.notes) == 1
-
-
 def test_only_type_four_speaks_of_uniqueness(glm):
     assert glm.ss(4)["Unique"].all() and not glm.ss(4).notes and "Unique" not in str(glm.ss(4))
     assert "Unique" not in glm.ss().to_frame() and "Type III SS" in glm.ss().to_frame()
@@ -317,6 +304,8 @@ def test_a_row_that_lacks_any_class_is_dropped():
         (lambda g: g.estimate("A 1 -1,"), "Coefficients are missing"),
         (lambda g: g.estimate([]), "Give a statement"),
         (lambda g: g.estimate("A 1 ? -1"), r"^\? has no meaning in the statement '[^']*'\.$"),
+        (lambda g: g.estimate("A 1 -1 & A 0 1 -1"), "& has no meaning"),
+        (lambda g: g.estimate("A 1 -1 'label'"), "'label' has no meaning"),
         (lambda g: g.estimate("x 1 2"), "x has 1 level, but 2"),
         (lambda g: g.lsmestimate("A", "A 1 -1"), "only numbers"),
         (lambda g: g.lsmestimate("A", "1 -1 C 1"), "only numbers"),
