@@ -79,3 +79,10 @@ def test_means_keep_their_digits_far_from_zero():
     data = {"y": 2.0**50 + np.array([1, 2, 3, 7, 8, 12]), "g": list("aaabbb")}
     for table in (pv.anova(pv.lm("y ~ g", data)), proc_glm("y = g", data, "g").overall):
         np.testing.assert_allclose(table.to_frame().iloc[:2, 1], [73.5, 16], rtol=1e-13)
+
+
+@pytest.mark.parametrize("rising", [True, False])
+def test_crossed_factors_are_not_taken_for_nested_in_any_order_of_cells(monkeypatch, rising):
+    monkeypatch.setattr("pyanova.models.cells._DIRECT_KEYS", 0)
+    data = DATA.sort_values(["A", "C"], ascending=rising)
+    assert "Nesting" not in str(pv.ref_grid(pv.lm("y ~ A + C", data)))
