@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, special
 
 import pyanova as pv
-from pyanova.distributions import classical
+from pyanova.distributions import classical, studentized_range
 from pyanova.distributions.multivariate_t import MaximumT
 
 
@@ -138,3 +138,33 @@ def test_a_far_tail_lies_between_one_test_and_bonferronis_bound():
     tail = MaximumT(np.eye(12), math.inf, two_sided=True).tail(np.array([9.0, 20.0]))
     ratio = tail / (2 * special.ndtr([-9.0, -20.0]))
     assert (ratio >= 1).all() and (ratio <= 12 + 1e-9).all()
+
+
+@pytest.mark.parametrize("u", [-0.5, -2.1e-3, -1.9e-3, 1e-9, 1.9e-3, 2.1e-3, 0.02, 3.0])
+def test_exponent_of_the_density_of_the_sd_keeps_its_digits(u):
+    # It is multiplied by the df, which may be 1e16.
+    with mp.workdps(50):
+        expected = float(mp.expm1(2 * mp.mpf(u)) / 2 - u)
+    tolerance = 2e-15 if abs(u) < 2e-3 else 1e-12
+    assert studentized_range._gap(np.array(u)) == pytest.approx(expected, rel=tolerance, abs=0)
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize("depth", [1e-14, 0.01, 3, 45])
+def test_nodes_reach_as_deep_into_each_tail_as_asked(depth, side):
+    u = studentized_range._reach(depth, side)
+    assert u * side > 0
+    assert studentized_range._gap(np.array(u)) == pytest.approx(depth, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("size", [40, 70])
+def test_largest_of_many_statistics(size):
+    t = np.array([2.5, 3.0, 3.5])
+    expected = 1 - (1 - 2 * special.ndtr(-t)) ** size
+    tail = MaximumT(np.eye(size), math.inf, two_sided=True).tail(t)
+    np.testing.assert_allclose(tail, expected, atol=2e-3)
+
+
+def test_a_statistic_without_variance_adds_nothing_to_the_maximum():
+    tail = MaximumT(np.diag([1.0, 0.0, 4.0]), math.inf, two_sided=True).tail(np.array([1.0]))
+    assert tail == pytest.approx(1 - special.erf(0.5**0.5) ** 2, abs=3e-4)

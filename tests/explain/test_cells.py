@@ -215,3 +215,8 @@ def test_kimballs_bound():
 def test_slips_are_explained(attempt, message):
     with pytest.raises(pv.PyanovaError, match=message):
         attempt()
+
+
+def test_a_term_whose_p_value_is_alpha_stays():
+    p = pv.drop1(FIT, test="F")["Pr(>F)"].iloc[1]
+    assert not pv.backward_eliminate(FIT, p).dropped

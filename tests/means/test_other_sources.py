@@ -96,3 +96,62 @@ def test_notebooks_show_what_is_not_estimable():
     means = pv.emmeans(pv.lm("y ~ a * b", DATA, subset=[1, 2, 3, 4, 5, 6]), "a")
     assert means._repr_html_().count("<td>nonEst</td>") == 1
     assert pv.ref_grid(FIT)._repr_html_().startswith("<pre>")
+
+
+@pytest.mark.filterwarnings("ignore::pyanova.PyanovaWarning")
+def test_a_stratum_without_residual_df_does_not_spoil_the_others():
+    # Only one block has two plots, and the covariate takes the one df between them.
+    plots = np.repeat(list("abcde"), 4)
+    data = {"plot": plots, "block": np.where(plots == "e", "d", plots), "g": list("uv") * 10}
+    data |= {"x": np.cos(np.arange(20.0) ** 2), "y": np.sin(np.arange(20.0) ** 3)}
+    fit = pv.aov("y ~ g + x + Error(block + plot)", data)
+    assert fit["plot"].df_residual == 0 and pv.nobs(fit) == 20
+    assert pv.pairs(pv.emmeans(fit, "g"))["df"].item() == pytest.approx(20 - 5 - 2)
+
+
+def test_nesting_can_be_given_to_a_finished_grid():
+    data = DATA | {"c": list("iijjkkll")}
+    grid = pv.ref_grid(pv.lm("y ~ b + c", data), nesting=None)
+    np.testing.assert_allclose(pv.emmeans(grid, "b", nesting="c %in% b")["emmean"], [4, 12])
+
+
+def test_combining_factors_keeps_their_nesting():
+    grid = pv.ref_grid(pv.lm("y ~ c + b", DATA | {"c": list("iijjkkll")}))
+    grouped = pv.add_grouping(grid, "all", "b", ["one", "one"])
+    combined = pv.comb_facs(grouped, ["c", "b"], "cell")
+    assert "Nesting structure:  cell %in% all" in str(combined)
+    assert pv.emmeans(combined, "all")["emmean"].item() == pytest.approx(8)
+
+
+def test_matrices_of_groups_stand_one_above_another():
+    table = pv.pwpm(pv.emmeans(FIT, "~ a | b"), digits=2).to_frame()
+    assert table.index.tolist() == [(f"b = {b}", a) for b in "uv" for a in "pq"]
+    # t = 4 / sqrt(2) on 4 df has p = 0.047.
+    assert table.loc["b = u"].map(str.strip).to_numpy().tolist() == [["[2]", "0.05"], ["-4", "[6]"]]
+
+
+def test_a_function_can_give_contrasts_with_their_name_and_adjustment():
+    def ends(levels, times=1):
+        table = pd.DataFrame({"ends": [-times, 0, 0, times], "inner": [0, -1, 1, 0]})
+        table.attrs = {"desc": "spans", "adjust": "bonferroni"}
+        return table
+
+    table = pv.summary(pv.contrast(pv.emmeans(FIT, "~ a * b"), ends, times=3))
+    np.testing.assert_allclose(table["estimate"], [27, 7])
+    assert table.mesg == ("P value adjustment: bonferroni method for 2 tests",)
+    with pytest.raises(pv.ArgumentError, match="Did you mean 'times'"):
+        pv.contrast(pv.emmeans(FIT, "~ a * b"), ends, tims=3)
+
+
+def test_a_joint_test_does_not_depend_on_the_units_of_the_coefficients():
+    for unit in (1e-9, 1, 1e9):
+        rows, variances = [[1, 0], [1, unit]], np.diag([1, unit**-2])
+        grid = pv.emmobj([3, 4 / unit], variances, [1, 2], rows, df=5)
+        assert pv.test(grid, joint=True).to_frame().iloc[0, :3].tolist() == [2, 5, 12.5]
+        (note,) = pv.test(grid, adjust="scheffe").mesg
+        assert note.endswith("with rank 2")
+
+
+def test_long_lists_of_levels_are_cut_short():
+    fit = pv.lm("y ~ g", {"y": range(16), "g": list("abcdefghijklmnop")})
+    assert str(pv.ref_grid(fit)).endswith("g = a, b, c, d, e, f, g, h, i, ..., p")

@@ -149,3 +149,34 @@ def test_interaction_plot_has_a_panel_for_each_combination():
     assert drawn.axes[-1].get_legend().get_title().get_text() == "Batch"
     legend = pv.interaction_plot("a", "b", "y", data=DATA).ax.get_legend()
     assert legend.get_title().get_text() == "b"
+
+
+def many_means(count):
+    return pv.emmobj(np.arange(count), np.eye(count), range(count), df=9)
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda rows: pv.plot(many_means(rows)),
+        lambda rows: pv.plot(pv.glht(FIT, np.ones((rows, 4)).cumsum(axis=0), df=0), main=""),
+        lambda rows: pv.plot(pv.TukeyHSD(pv.aov("y ~ g", groups_with_pairs(rows)))),
+    ],
+    ids=["means", "glht", "TukeyHSD"],
+)
+@pytest.mark.parametrize("rows", [3, 28])
+def test_each_interval_has_room_for_its_label_and_not_much_more(draw, rows):
+    spare = draw(rows).figure.get_figheight() - rows * 0.3  # inches; a label takes about 0.2
+    assert 1 < spare < 2.5
+
+
+def groups_with_pairs(pairs):
+    groups = {3: 3, 28: 8}[pairs]
+    return {"y": np.arange(2 * groups), "g": np.repeat(np.arange(groups), 2).astype(str)}
+
+
+def test_panels_line_up_along_the_scale_that_they_share():
+    means = pv.emmeans(FIT, "~ a | b")
+    for horizontal, shape in ((True, (2, 1)), (False, (1, 2))):
+        assert pv.plot(means, horizontal=horizontal).ax.get_gridspec().get_geometry() == shape
+    assert 3 < pv.plot(many_means(28), horizontal=False).figure.get_figheight() < 4.5
