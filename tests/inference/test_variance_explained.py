@@ -29,3 +29,11 @@ def test_one_term_has_no_type_and_is_not_partial():
     sizes = pv.eta_squared(pv.lm("y ~ g", {"y": [1, 2, 4, 6], "g": list("aabb")}), ci=None)
     assert sizes["Eta2"].item() == pytest.approx(12.25 / 14.75)
     assert str(sizes).splitlines()[0] == "# Effect Size for ANOVA"
+
+
+def test_one_term_in_each_stratum_is_still_partial():
+    data = constructed("split_plot").astype({"nitrogen": str})
+    fit = pv.aov("y ~ variety + nitrogen + Error(plot)", data)
+    squares = pv.summary(fit).to_frame()["Sum Sq"].to_numpy().reshape(2, 2)
+    sizes = pv.eta_squared(fit, ci=None)["Eta2_partial"]
+    np.testing.assert_allclose(sizes, squares[:, 0] / squares.sum(axis=1))

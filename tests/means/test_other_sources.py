@@ -155,3 +155,15 @@ def test_a_joint_test_does_not_depend_on_the_units_of_the_coefficients():
 def test_long_lists_of_levels_are_cut_short():
     fit = pv.lm("y ~ g", {"y": range(16), "g": list("abcdefghijklmnop")})
     assert str(pv.ref_grid(fit)).endswith("g = a, b, c, d, e, f, g, h, i, ..., p")
+
+
+def test_a_factor_can_be_nested_in_the_responses():
+    grid = pv.ref_grid(pv.lm("cbind(y, square = y^2) ~ a", DATA))
+    table = pv.joint_tests(pv.update(grid, nesting={"a": "rep.meas"}))
+    assert table["model term"].tolist() == ["rep.meas", "a:rep.meas"]
+    assert table["df1"].tolist() == [1, 2]
+
+
+def test_a_predicted_covariate_is_averaged_like_the_means():
+    fit = pv.lm("y ~ a + b + x", DATA | {"x": [1, 3, 2, 6, 5, 9, 10, 12]})
+    np.testing.assert_allclose(pv.emmeans(fit, "~ x * a", cov_reduce="x ~ a * b")["x"], [4.5, 7.5])

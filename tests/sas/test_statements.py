@@ -329,3 +329,20 @@ def test_a_row_that_lacks_any_class_is_dropped():
 def test_slips_are_explained(glm, attempt, message):
     with pytest.raises(pv.PyanovaError, match=message):
         attempt(glm)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_type_four_does_not_depend_on_the_units_of_a_covariate(crosscheck, unit):
+    table = proc_glm("y = A|x", DATA.assign(x=DATA["x"] * unit), "A").ss(4)
+    crosscheck(
+        "Anova(lm(y ~ A * x, d, contrasts = list(A = contr.sum)), type = 3)$`Sum Sq`[2:4]",
+        lambda: table["Type IV SS"].to_numpy(),
+        {"d": DATA},
+    )
+    assert table["Unique"].all()
+
+
+def test_means_whose_p_value_is_alpha_share_a_letter():
+    glm = proc_glm("y = g", {"y": [4, 8, 1, 3], "g": list("aabb")}, "g")
+    p = glm.lsmeans("g", pdiff=True).diffs["Pr > |t|"].item()
+    assert glm.lsmeans("g", lines=True, alpha=p).lines["Grouping"].tolist() == ["A", "A"]
