@@ -37,7 +37,7 @@ def parse_arguments():
     parser.add_argument("--sample", type=int, default=400, help="how many mutants to try")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument(
-        "--retry", action="store_true", help="try only what this seed's last run did not kill"
+        "--retry", action="store_true", help="try only the survivors of this seed's last run"
     )
     parser.add_argument(
         "--shared", type=Path, default=ROOT.parent / "shared", help="where the shared data is"
@@ -95,11 +95,11 @@ def check_control(original, tests):
         raise trials.TrialError("There are no tests, or they fail without any mutation.")
 
 
-def judge(chosen, original, sources, arguments):
+def judge(chosen, equivalent, original, sources, arguments):
     """Return the verdict on each mutant, by its key."""
     kept = KEPT / f"{arguments.group}-{arguments.seed}.json"
     earlier = json.loads(kept.read_text()) if arguments.retry and kept.exists() else {}
-    verdicts = {key: verdict for key, verdict in earlier.items() if is_dead(verdict)}
+    verdicts = {key: old for key, old in earlier.items() if is_dead(old) or key in equivalent}
     open_ones = [mutant for mutant in chosen if mutant.key not in verdicts]
     paths = matching(original, GROUPS[arguments.group]["tests"])
     trials.import_libraries()
@@ -187,7 +187,8 @@ def main():
         chosen = mutations.sample(mutants, arguments.seed, arguments.sample)
         if not chosen:
             raise trials.TrialError(f"The group {arguments.group} has nothing to mutate.")
-        verdicts = judge(chosen, original, sources, arguments)
+        equivalent, _ = read_equivalents(mutants, sources, {})
+        verdicts = judge(chosen, equivalent, original, sources, arguments)
     print(
         f"{arguments.group}, seed {arguments.seed}: {len(chosen)} of {len(mutants)} mutants"
         f" in {time.monotonic() - started:.0f} s{', retrying survivors' * arguments.retry}\n"
