@@ -206,23 +206,6 @@ q <- qtukey(0.9, 3, 5)
 
 
 @live_r
-def test_the_second_run_disturbs_neither_options_nor_files(cases, tmp_path):
-    results = cases("""library(afex)
-fit <- aov_ez("block", "y", d, within = "A")
-cat(qtukey(0.99, 20, 2), "\\n", file = "log.txt", append = TRUE)
-sum(afex_options("type"))
-#| case: first
-#| python: 3
-#| case: wrong
-#| python: 0
-#| case: right
-#| python: 3
-""")
-    assert [own.status for own in results.values()] == ["agrees", "differs", "agrees"]
-    assert (tmp_path / "log.txt").read_text() == "44.52627 \n" * 3
-
-
-@live_r
 def test_text_may_agree_with_accurate_r():
     r = 'cat("q", qtukey(0.99, 20, 2))'
     q = stats.studentized_range.ppf(0.99, 20, 2)

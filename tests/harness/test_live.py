@@ -136,3 +136,19 @@ def test_the_worker_starts_through_a_chatty_wrapper_with_a_windows_name(tmp_path
     monkeypatch.setenv("CROSSCHECK_PYTHON", str(wrapper))
     with RProcess(attach=False) as process:
         assert "emmeans" in process.versions
+
+
+def test_the_second_run_disturbs_neither_options_nor_files(cases, tmp_path):
+    results = cases("""library(afex)
+fit <- aov_ez("block", "y", d, within = "A")
+cat(qtukey(0.99, 20, 2), "\\n", file = "log.txt", append = TRUE)
+sum(afex_options("type"))
+#| case: first
+#| python: 3
+#| case: wrong
+#| python: 0
+#| case: right
+#| python: 3
+""")
+    assert [own.status for own in results.values()] == ["agrees", "differs", "agrees"]
+    assert (tmp_path / "log.txt").read_text() == "44.52627 \n" * 3

@@ -14,11 +14,13 @@ import sys
 import traceback
 from collections import defaultdict
 
+import answers
 import coverage
 import pytest
 
 LIBRARIES = (
     "matplotlib.pyplot pandas scipy.integrate scipy.linalg scipy.optimize scipy.special scipy.stats"
+    " pingouin statsmodels.formula.api"
 )
 PYTEST = (
     "-q -x --crosscheck=recorded --assert=plain --tb=short"
@@ -82,7 +84,7 @@ def forked(copy, work):
 
 
 def run_pytest(copy, paths, plugin):
-    return pytest.main([*PYTEST.split(), f"--basetemp={copy}.tmp", *paths], [plugin])
+    return pytest.main([*PYTEST.split(), f"--basetemp={copy}.tmp", *paths], [answers, plugin])
 
 
 class Surveyor:
@@ -121,6 +123,9 @@ def survey(copy, path, sources):
         answer.write_text(json.dumps(tests))
         return code
 
+    # The first run asks R, so that the second is timed, and must pass, as each trial will run.
+    if path.startswith("tests/"):
+        forked(copy, lambda: run_pytest(copy, [path], object()))
     code, output = forked(copy, work)
     if code not in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED):
         raise TrialError(f"{output}\n{path} fails without any mutation.")
