@@ -12,6 +12,7 @@ from crosscheck.comparison import labels
 from crosscheck.comparison.cells import text_of
 from crosscheck.comparison.context import Context
 from crosscheck.comparison.described import Numbers, Table
+from crosscheck.comparison.origins import is_p_value
 from pyanova.design.data import row_names
 
 Places = dict[int, int]
@@ -101,6 +102,9 @@ def find_columns(
     is_whole = all(k in places for k, name in enumerate(headers) if name in wanted)
     is_enough = is_whole or (c.partial and any(is_numeric[k] for k in found))
     may_differ_in_order = c.port or c.matching.columns is not None
+    # In a plain matrix a spare column is a spare level, not another statistic.
+    is_statistical = expected.is_frame or c.partial or any(map(is_p_value, headers))
+    is_enough &= is_statistical or len(places) == len(given)
     if not is_enough or not (may_differ_in_order or places == _in_order(len(given))):
         c.differ("label", f"{where}, column names", headers, given)
         return None

@@ -17,7 +17,7 @@ from crosscheck.comparison import labels
 from crosscheck.comparison.cells import text_of
 from crosscheck.comparison.described import Record, Table, Value, Vector, Words
 from crosscheck.comparison.origins import is_p_value
-from crosscheck.comparison.tolerances import SCIPY_SHAPIRO, Tolerance
+from crosscheck.comparison.tolerances import ROUNDED_TEXT, SCIPY_SHAPIRO, Tolerance
 
 _STATISTICS = ("fvalue", "tvalue", "h", "q", "uval", "wval", "w", "chi2", "statistic")
 _DEFAULT_LEVEL = 0.95
@@ -27,8 +27,8 @@ _DEFAULT_LEVEL = 0.95
 class Recognised:
     """A library's result as the `value` that R has, as far as the library gives it.
 
-    `expected` is the part of R's value that it answers to. None for `value` says that the result
-    holds only rounded text. The library's own `tolerance` may be wider than ours.
+    `expected` is the part of R's value that it answers to. The library's own `tolerance` may be
+    wider than ours.
     """
 
     source: str
@@ -42,8 +42,9 @@ def recognise(expected: Value, actual: Any) -> Recognised | None:
     library, kind = type(actual).__module__.partition(".")[0], type(actual).__name__
     source = f"{library}'s {kind}"
     if library == "statsmodels":
-        if kind in ("Summary", "SimpleTable"):
-            return Recognised(source, expected, None)
+        if kind == "SimpleTable" or (kind == "Summary" and len(actual.tables) > 1):
+            found = _from_text(source, expected, actual.tables[1] if kind == "Summary" else actual)
+            return found and replace(found, tolerance=ROUNDED_TEXT)
         if kind == "TukeyHSDResults":
             return _as_pairs(source, expected, _statsmodels_pairs(actual))
         if kind == "AnovaResults":
@@ -63,6 +64,27 @@ def recognise(expected: Value, actual: Any) -> Recognised | None:
     return _recognise_frame(expected, actual) if isinstance(actual, pd.DataFrame) else None
 
 
+def _from_text(source: str, expected: Value, table: Any) -> Recognised | None:
+    """Read the table of coefficients or of Tukey's comparisons that statsmodels prints."""
+    if not isinstance(table, pd.DataFrame):
+        header, *rows = table.data
+        table = pd.DataFrame(rows, columns=header)
+        if "meandiff" in header:
+            return _as_pairs(
+                source, expected, table.rename(columns={"group1": "first", "group2": "second"})
+            )
+        table = table.set_index(header[0]).rename_axis(None)
+    numbers = table.apply(pd.to_numeric, errors="coerce")
+    return _as_coefficients(source, expected, numbers) if numbers.shape[1] else None
+
+
+def _as_coefficients(source: str, expected: Value, table: pd.DataFrame) -> Recognised:
+    """Return a table whose first column has the coefficients, or that alone if R shows no more."""
+    is_fit = isinstance(expected, Record) and expected.r_class in ("lm", "aov")
+    is_vector = is_fit or isinstance(expected, Vector)
+    return Recognised(source, expected, table.iloc[:, 0] if is_vector else table)
+
+
 def _recognise_frame(expected: Value, frame: pd.DataFrame) -> Recognised | None:
     names = labels.folded(list(map(str, frame.columns)))
     if {"group_t", "group_c", "meandiff"} <= set(frame.columns):
@@ -75,10 +97,7 @@ def _recognise_frame(expected: Value, frame: pd.DataFrame) -> Recognised | None:
         steps = frame.assign(df_diff=frame["df_diff"].where(np.arange(len(frame)) > 0))
         return Recognised("statsmodels's comparison of models", expected, steps)
     if {"names", "coef", "pval"} <= set(names):
-        table = frame.set_index("names")
-        is_fit = isinstance(expected, Record) and expected.r_class == "lm"
-        one_column = is_fit or isinstance(expected, Vector)
-        return Recognised("pingouin's regression", expected, table["coef"] if one_column else table)
+        return _as_coefficients("pingouin's regression", expected, frame.set_index("names"))
     if {"source", "punc"} <= set(names) and not _is_test(expected):
         return _as_terms("pingouin's table", expected, frame.set_index("Source"))
     if (

@@ -216,7 +216,7 @@ def mark_moved(value: Value, accurate: Value, routines: Collection[str]) -> None
     for a, b, places in zip(usual, refined, moves if is_iterative else unforeseen, strict=True):
         if not is_iterative and (id(a) not in bare or not {"ptukey", "qtukey"} & set(routines)):
             continue  # a result's class has said already whether it rests on Tukey's distribution
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore", over="ignore"):
             # A small probability is only as good as the quadrature, whose error has just shown.
             error = np.minimum(10 * np.nan_to_num(np.abs(a.values - b.values)), _MOST_TUKEY_ERROR)
         for allowance in (a.allowance, b.allowance):

@@ -51,10 +51,6 @@ def enter_translation(ledger: Ledger, translation: Translation, interpreter: Int
             found.lost.append(step.problem or str(error))
         elif ledger.script and error is not None:
             found.failures.append(traceback_of(error))
-        elif not step.python and ledger.script:  # a chore, such as getwd()
-            found.gaps += (
-                ["It only keeps house in R."] if statement.shown or statement.assigned else []
-            )
         else:
             ledger.enter_refusal(index, error, outcome.shown)
             has_stopped = error is not None or statement.error is not None

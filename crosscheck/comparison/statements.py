@@ -152,7 +152,9 @@ def _shown(events: Sequence[Step]) -> list[RValue | RText]:
             line.fixed &= event["fixed"]
             is_open = not piece.endswith("\n")
         if "value" in event:
-            shown.append(RValue(parse(event["value"]), event["value"], event["text"]))
+            value = RValue(parse(event["value"]), event["value"], event["text"])
+            lines = [""] if value.string is None else value.string.splitlines()
+            shown += [value] if len(lines) == 1 else map(RText, lines)  # as Python prints them
             is_open = False
     return [own for own in shown if isinstance(own, RValue) or own.text.strip()]
 

@@ -57,9 +57,10 @@ def _rounds_to(fine: Decimal, coarse: Decimal, digits: int) -> bool:
 
 def _agrees(theirs: Decimal, ours: Decimal) -> bool:
     """Return whether a number is R's, to all the digits that R would have shown."""
-    is_rounded = theirs != 0 and ours != ours.to_integral_value()
-    digits = max(_CAT_DIGITS, _digits(theirs))
-    return theirs == ours or (is_rounded and _rounds_to(ours, theirs, digits))
+    is_count = theirs.as_tuple().exponent == 0 and ours == ours.to_integral_value()
+    if theirs == 0 or is_count:
+        return theirs == ours
+    return _rounds_to(ours, theirs, max(_CAT_DIGITS, _digits(theirs)))
 
 
 def _is_consistent(theirs: Decimal, ours: Decimal) -> bool:

@@ -34,6 +34,7 @@ MULTIVARIATE_T_LIMITS = Tolerance("multivariate t limits", 1e-9, 2e-3)
 ITERATIVE = Tolerance("iterative fits", 1e-4)
 # SciPy approximates the normal scores of the Shapiro-Wilk test more roughly than R.
 SCIPY_SHAPIRO = Tolerance("SciPy's Shapiro-Wilk test", 1e-5)
+ROUNDED_TEXT = Tolerance("statsmodels's rounded text", 5e-3, 5.1e-4)  # only ever finds fault
 ENGINES = Tolerance("other libraries", 1e-6, 1e-6)
 
 

@@ -30,6 +30,7 @@ from crosscheck.comparison.described import (
 from crosscheck.comparison.differences import Difference
 from crosscheck.comparison.libraries import recognise, tested_rows
 from crosscheck.comparison.shapes import MISSING, as_frame, as_series, part_of
+from crosscheck.comparison.tolerances import ROUNDED_TEXT
 from pyanova.arrays import Floats
 from pyanova.display.results import Parts, Result
 
@@ -42,13 +43,12 @@ def compare_value(c: Context, expected: Value, actual: Any, where: str, name: st
     if isinstance(expected, Opaque):
         c.found.gaps.append(f"{where}: {expected}")
     elif c.port and not c.partial and (known := recognise(expected, actual)):
-        if known.value is None:
+        c.note(where, f"Python's value was read as {known.source}")
+        inner = replace(c, partial=True, library_tolerance=known.tolerance, any_order=True)
+        compare_value(inner, known.expected, known.value, where, name)
+        if known.tolerance is ROUNDED_TEXT:
             advice = "holds only rounded text. Show the result itself"
             c.found.gaps.append(f"{where}: {known.source} {advice}")
-        else:
-            c.note(where, f"Python's value was read as {known.source}")
-            inner = replace(c, partial=True, library_tolerance=known.tolerance, any_order=True)
-            compare_value(inner, known.expected, known.value, where, name)
     elif isinstance(actual, pyanova.EmmGrid):
         compare_value(c, expected, pyanova.summary(actual), where, name)
     elif isinstance(expected, Record):

@@ -15,7 +15,7 @@ from crosscheck.comparison import verdicts as words
 from crosscheck.comparison.judging import Judge
 from crosscheck.comparison.ledger import Ledger
 from crosscheck.comparison.sides import enter_source, enter_translation
-from crosscheck.comparison.statements import read_statements
+from crosscheck.comparison.statements import Statement, read_statements
 from crosscheck.comparison.verdicts import Verdict
 from crosscheck.errors import CrosscheckError
 from crosscheck.oracle.process import RProcess
@@ -24,7 +24,7 @@ from crosscheck.pythonside import Interpreter, fresh_options
 from crosscheck.reports.run import AGREED, COULD_NOT_RUN, MISMATCH
 from crosscheck.scripts.scratch import scratch_folder
 from pyanova.migrate.sources import r_code, read_script
-from pyanova.migrate.steps import translate_steps
+from pyanova.migrate.steps import Translation, translate_steps
 
 
 def _python_source(path: Path) -> str:
@@ -37,6 +37,15 @@ def _python_source(path: Path) -> str:
     except (SyntaxError, ValueError, KeyError) as problem:
         raise CrosscheckError(f"{path} is not valid Python: {problem}") from None
     return text
+
+
+def _without_chores(statements: list[Statement], translation: Translation) -> list[Statement]:
+    """Forget what a chore such as ``getwd()`` or ``dev.off()`` shows: no port has that."""
+    for statement, step in zip(statements, translation.steps, strict=False):
+        is_empty = not step.problem and all(line.startswith("#") for line in step.python)
+        if is_empty and step.line == statement.line:
+            statement.shown, statement.output = [], ""
+    return statements
 
 
 def check_script(
@@ -58,12 +67,13 @@ def check_script(
     scratch = functools.partial(scratch_folder, code, data_dir.resolve(), only_there=only_there)
     answer = run_script(r, code, data_dir.resolve(), scratch)
     judge = Judge(answer.versions, matching or Matching(), port=port is not None)
-    ledger = Ledger(read_statements(answer), judge, script=True)
     os.environ.setdefault("MPLBACKEND", "Agg")
     interpreter = Interpreter({}, r.timeout)
     with scratch() as folder, fresh_options(), contextlib.chdir(folder):
+        translation = translate_steps(code, data_dir=Path())
+        ledger = Ledger(_without_chores(read_statements(answer), translation), judge, script=True)
         if port is None:
-            enter_translation(ledger, translate_steps(code, data_dir=Path()), interpreter)
+            enter_translation(ledger, translation, interpreter)
         else:
             enter_source(ledger, port, str(python), interpreter)
     return ledger.verdicts

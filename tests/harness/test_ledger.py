@@ -56,6 +56,11 @@ def test_whatever_is_shown_is_compared_wherever_it_is(script, r, python):
         ('cat("n", 123456789L)', 'print("n", 123456788)', OTHER),
         ('cat("m", 2 / 3)', 'print("m", 2 / 3, 5)', OTHER),
         ('cat("m", 2 / 3)', 'print("m", 0.67)', NEITHER),
+        ('cat("m", 2e20 / 3)', 'print("m", 2e20 / 3)', SAME),
+        ('cat("m", 2 + 1e-9)', 'print("m", 2 + 1e-9)', SAME),
+        ('cat("m", 0)', 'print("m", 1e-9)', OTHER),
+        ('paste0("a ", 1, "\\nb ", 2)', 'print("a 1\\nb 2")', SAME),
+        ('paste0("a ", 1, "\\nb ", 2)', 'print("a 1\\nb 3")', OTHER),
         ('cat("m", round(2 / 3, 3))', 'print("m", 2 / 3)', NEITHER),
         ('cat("m", 2 / 3)', 'print("mean", 2 / 3)', NEITHER),
         ('cat("m", 2 / 3)', "print(2 / 3)", NEITHER),
@@ -158,6 +163,11 @@ Anova(fit)"""
     ]
     assert done.statuses == expected, done.report
     assert done.code == 1 and "It draws a plot." in done.report
+
+
+def test_chores_are_not_asked_of_the_python(script):
+    r = 'getwd()  # where am I?\npdf("a.pdf")\ndev.off()\nlist.files()'
+    assert script(r, "pass").code == 0 and script("getwd()  # where am I?").code == 0
 
 
 def test_exit_codes(script, bare_r, tmp_path):

@@ -183,9 +183,20 @@ def test_only_scipys_shapiro_has_its_tolerance():
     )
 
 
-def test_a_summary_of_rounded_text_is_not_compared():
-    result = check("summary(lm(y ~ A, d))", ols("y ~ A", D).summary())
-    assert not result.ok and "only rounded text" in str(result)
+@pytest.mark.parametrize(
+    ("r", "port"),
+    [
+        ("summary(lm(y ~ A, d))", lambda d: ols("y ~ A", d).summary()),
+        ("summary(lm(y ~ A, d))", lambda d: ols("y ~ A", d).summary2()),
+        ("lm(y ~ A, d)", lambda d: ols("y ~ A", d).summary().tables[1]),
+        (TUKEY, lambda d: pairwise_tukeyhsd(d["y"], d["A"]).summary()),
+    ],
+)
+def test_rounded_text_can_differ_but_never_agrees(r, port):
+    result = check(r, port(D))
+    assert result.status == "could not run" and "only rounded text" in str(result)
+    assert check(r, port(changed(D, 4, "y", plus=0.2))).status == "differs"
+    assert check(ANOVA, port(D)).status == "differs"
 
 
 def test_the_report_says_what_was_matched_and_left_out():

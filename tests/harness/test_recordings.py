@@ -32,6 +32,7 @@ def replay(path):
         ('k <- readr::read_lines("inner/k.txt")', "inner/k.txt"),
         ('k <- scan(file("inner/k.txt"))', "inner/k.txt"),
         ('k <- length(list.files("inner")) + 1', "inner/new.txt"),
+        ('k <- length(dir(pattern = "[.]R$"))', "new.R"),
     ],
 )
 def test_a_recording_is_stale_once_anything_it_read_changes(tmp_path, monkeypatch, code, changed):

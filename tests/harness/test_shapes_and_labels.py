@@ -115,7 +115,12 @@ def test_a_two_way_table_is_matched_by_its_labels():
     right = D.groupby(["A", "B"])["y"].mean()
     r = "tapply(d$y, d[c('A', 'B')], mean)"
     tells_apart(r, right, right.rename({"a": "b", "b": "a"}), right.unstack().T)
-    tells_apart(r, right.unstack().iloc[::-1, ::-1], right.unstack().rename({"a": "z"}))
+    tells_apart(
+        r,
+        right.unstack().iloc[::-1, ::-1],
+        right.unstack().rename({"a": "z"}),
+        right.unstack().assign(w=1),
+    )
     assert "labels were not compared" in tells_apart(
         r, right.unstack().to_numpy(), right.to_numpy()
     )

@@ -4,6 +4,8 @@
 # Packages that open files from C are tapped where they take the path.
 
 largest_text_file <- 5e6
+# What packages read there, such as the time zone, would make a recording stale on any other machine.
+system_folders <- c("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share")
 
 connections <- c("file", "gzfile", "bzfile", "xzfile", "zstdfile", "fifo")
 devices <- c(
@@ -66,7 +68,8 @@ each_path <- function(paths, place) {
 is_temporary <- function(path) is_within(full_path(path), tempdir()) && !is_in_scratch(path)
 
 is_in_scratch <- function(path) {
-  !is.null(run$scratch) && !grepl("^[A-Za-z]+:|\\\\", path) && is_within(full_path(path), run$scratch)
+  is_foreign <- .Platform$OS.type != "windows" && grepl("^[A-Za-z]+:|\\\\", path)
+  !is.null(run$scratch) && !is_foreign && is_within(full_path(path), run$scratch)
 }
 
 # The file that the user's own R would have opened.
@@ -82,7 +85,7 @@ to_read <- function(path) {
     path <- c(found, if (!is.null(run$home) && grepl("://", path)) ends[1], path)[1]
   }
   full <- full_path(path)
-  if (!full %in% names(run$watched)) run$read <- union(run$read, full)
+  if (!full %in% names(run$watched) && !is_within(full, system_folders)) run$read <- union(run$read, full)
   path
 }
 
@@ -133,7 +136,7 @@ watch_base_files <- function() {
     usual <- get(name, baseenv())
     replace_function("base", name, function(..., showWarnings) usual(each_path(c(...), to_change)))
   })
-  tap_arguments("base", "list.files", "path", to_read)
+  for (name in c("list.files", "dir")) tap("base", name, bquote(path <- .(each_path)(path, .(to_read))))
 }
 
 watch_files <- function(package) {
