@@ -39,7 +39,7 @@ def coefficient_intervals(
     limits[estimates.kept] = estimates.coefficients[:, None] + np.outer(
         errors * t_critical(tail, df), [-1, 1]
     )
-    percents = format_numbers([100 * tail, 100 - 100 * tail], 3, fixed=True)
+    percents = format_numbers([100 * tail, 100 * (1 - tail)], 3, fixed=True)
     headers = [f"{percent.strip()} %" for percent in percents]
     table = pd.DataFrame(limits, list(estimates.names), headers)
     table = table if complete else table.iloc[estimates.kept]
