@@ -9,7 +9,7 @@ from pyanova.design.formula import Formula
 from pyanova.design.parts.digest import FrameDigest
 from pyanova.errors import ArgumentError, UnsupportedError
 from pyanova.models.linear_model import LinearModel
-from pyanova.syntax.nodes import Symbol, operands_of
+from pyanova.syntax.nodes import Symbol
 
 Model = TypeVar("Model", bound=LinearModel)
 
@@ -25,16 +25,14 @@ def each_response(fit: Model, unnamed: str = "Y{}") -> dict[str, Model]:
     """Split a fit by response, without solving again."""
     frame, cells, solution = fit._frame, fit._cells, fit._solution
     formula, covariates = fit.call.arguments["formula"], len(fit._design.monomials) - 1
-    written = operands_of(formula.left, "cbind")
     given = fit._responses or ()
     names = [name or unnamed.format(i) for i, name in enumerate(given, 1)]
     fits = {}
     for index, name in enumerate(names):
         columns = [*range(covariates), covariates + index]
-        own = written[index] if len(written) == len(names) and not given[index] else Symbol(name)
         fits[name] = replace(
             fit,
-            call=fit.call.changed(formula=Formula(own, formula.right)),
+            call=fit.call.changed(formula=Formula(Symbol(name), formula.right)),
             _frame=_with_response(frame, index),
             _cells=replace(
                 cells,
