@@ -25,9 +25,10 @@ _COSMETIC_OPTIONS = frozenset(
 @rule("print kable pander message", "x ...", raw=True)
 def _print(t: Translator, called: str, x: Node, dots: RawDots) -> Code:
     if called == "message":
-        return Code(
-            call_text("cat", t(x), *(t(v) for _, v in dots), '"\\n"', sep='""'), Kind.ACTION
-        )
+        parts = [t(part) for part in (x, *(value for _, value in dots))]
+        # Unlike cat(), message() gives a number all its digits.
+        texts = [k if k.kind is Kind.TEXT else call_text("as_character", k) for k in parts]
+        return Code(call_text("cat", *texts, '"\\n"', sep='""'), Kind.ACTION)
     shown = t(x)
     if called != "print" or shown.kind is Kind.ACTION:
         return shown
