@@ -54,6 +54,7 @@ class Vector:
 
     cells: Cells
     names: Sequence[str | None] | None
+    is_formula: bool = False
 
 
 @dataclass
@@ -158,7 +159,7 @@ def parse(described: Description) -> Value:
     if kind == "null":
         return None
     if kind == "vector":
-        return Vector(_cells(described), described["names"])
+        return Vector(_cells(described), described["names"], "formula" in described)
     if kind == "table":
         columns = described["columns"]
         headers = [column["name"] for column in columns]

@@ -38,7 +38,8 @@ class RValue:
 
     @property
     def _lone_cell(self) -> object:
-        cells = self.value.cells.values if isinstance(self.value, Vector) else ()
+        vector = self.value
+        cells = vector.cells.values if isinstance(vector, Vector) and not vector.is_formula else ()
         return cells[0] if len(cells) == 1 else None
 
     @property

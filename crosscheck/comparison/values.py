@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 import math
@@ -32,6 +33,7 @@ from crosscheck.comparison.libraries import recognise, tested_rows
 from crosscheck.comparison.shapes import MISSING, as_frame, as_series, part_of
 from crosscheck.comparison.tolerances import ROUNDED_TEXT
 from pyanova.arrays import Floats
+from pyanova.design.formula import parse_formula
 from pyanova.display.results import Parts, Result
 
 # The part of a result that a bare table or vector stands for.
@@ -173,6 +175,9 @@ def _cube(c: Context, expected: Cube, actual: Any, where: str, name: str) -> Non
 
 def _vector(c: Context, expected: Vector, actual: Any, where: str, name: str) -> None:
     size = len(expected.cells.values)
+    if expected.is_formula and isinstance(actual, str):
+        with contextlib.suppress(pyanova.FormulaError):
+            actual = str(parse_formula(actual))  # spaced as R spaces it
     if (values := as_series(actual)) is None:
         return c.unlike(where, f"a vector of length {size}", actual)
     if name == "mesg" and values.tolist() != list(expected.cells.values):

@@ -82,6 +82,11 @@ def test_text(script, r, python, status):
     assert script(r, python).statuses == [status]
 
 
+def test_the_text_of_a_translation(script):
+    r = 'message("m ", mean(d$y) / 7, " ", c(1, 2), d$y[1] > 1)\ncat("m", mean(d$y) / 7, "\\n")'
+    assert script(r + '\nf <- as.formula("y~A")\nf').statuses == [SAME] * 4
+
+
 def test_a_line_that_several_calls_write_is_one_line(script):
     r = 'for (k in 2:3) { cat("k ="); cat("", k); cat("\\n") }'
     assert script(

@@ -218,6 +218,10 @@ def test_cells_of_every_type():
     )
 
 
+def test_a_formula_is_compared_whatever_its_spaces():
+    tells_apart("y ~ A + B", "y~A+B", "y~A*B", "y ~ ~", 1)
+
+
 def test_a_matrix_in_a_frame_counts_as_its_columns():
     right = D.groupby("A")["y"].agg(**{"y.1": "min", "y.2": "max"})
     tells_apart("aggregate(y ~ A, d, range)", right, right.assign(**{"y.2": 0}))

@@ -136,7 +136,9 @@ describers <- list(
   },
   POSIXlt = as_vector,
   table = function(x) if (is.character(x)) opaque("summary of a frame") else describers$default(x),
-  formula = function(x) as_vector(paste(trimws(deparse(x, width.cutoff = 500)), collapse = " ")),
+  formula = function(x) {
+    c(as_vector(paste(trimws(deparse(x, width.cutoff = 500)), collapse = " ")), list(formula = scalar(TRUE)))
+  },
   lm = describe_fit,
   summary.lm = function(x) {
     if (!x$df[1]) x$coefficients <- x$cov.unscaled <- NULL
