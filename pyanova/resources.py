@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ FIXTURES = (
 )
 
 
-def read_exact_csv(path: Path, **settings: Any) -> pd.DataFrame:
+def read_exact_csv(path: Path | IO[str], **settings: Any) -> pd.DataFrame:
     """Read a CSV file with each number the nearest double, which older pandas must be told."""
     if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
         settings["float_precision"] = "round_trip"

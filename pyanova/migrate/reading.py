@@ -8,6 +8,7 @@ from pyanova.migrate.expressions import Translator, built_in_data
 from pyanova.migrate.frames import as_frame, frame
 from pyanova.migrate.indexing import member_name
 from pyanova.migrate.rules import rule, statement_rule
+from pyanova.migrate.scope import LAMBDA_ROWS
 from pyanova.migrate.sources import find_file
 from pyanova.syntax.nodes import Call, Symbol
 
@@ -130,9 +131,10 @@ def _write_csv(
             )
         )
     index = row_names or literal(called == "write.csv")
-    return Code(
-        call_text(f"{as_frame(x).atom}.to_csv", file, index=index, na_rep='"NA"'), Kind.ACTION
-    )
+    table = as_frame(x).atom
+    if index.value is not False:  # R numbers its rows from 1
+        table += f".pipe(lambda {LAMBDA_ROWS}: {LAMBDA_ROWS}.set_axis(row_names({LAMBDA_ROWS})))"
+    return Code(call_text(f"{table}.to_csv", file, index=index, na_rep='"NA"'), Kind.ACTION)
 
 
 @statement_rule("load")
