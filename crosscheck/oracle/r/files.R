@@ -12,7 +12,7 @@ devices <- c(
   "pdf", "postscript", "xfig", "pictex", "bitmap", "png", "jpeg", "bmp", "tiff", "svg",
   "cairo_pdf", "cairo_ps"
 )
-# The arguments that name what a function of R's own packages changes.
+# The arguments that name what a function changes, where its name does not say that it writes.
 changed_by <- list(
   base = list(
     dir.create = "path", unlink = "x", file.rename = c("from", "to"), file.copy = "to",
@@ -20,6 +20,12 @@ changed_by <- list(
   ),
   utils = list(
     download.file = "destfile", zip = "zipfile", tar = "tarfile", unzip = "exdir", untar = "exdir"
+  ),
+  fs = list(
+    file_create = "path", file_delete = "path", file_touch = "path", file_chmod = "path",
+    file_chown = "path", file_copy = "new_path", file_move = c("path", "new_path"),
+    dir_create = "path", dir_delete = "path", dir_copy = "new_path",
+    link_create = "new_path", link_delete = "path", link_copy = "new_path"
   )
 )
 writer_names <- "write|save|export|^(agg_|svglite|Cairo|print[.]r(docx|pptx)$)"
@@ -145,7 +151,8 @@ watch_files <- function(package) {
   for (name in names(changers)) tap_arguments(package, name, changers[[name]], to_change)
   if (package %in% c("base", "utils", "stats", "methods", "tools", "compiler")) return()
   home <- asNamespace(package)
-  offered <- c(getNamespaceExports(package), grep("^print[.]", names(home), value = TRUE))
+  # A generic passes its arguments on as it got them, so its methods need taps of their own.
+  offered <- c(getNamespaceExports(package), unlist(getNamespaceInfo(home, "S3methods")[, 3]))
   writers <- if (package == "grDevices") devices else grep(writer_names, offered, value = TRUE)
   for (name in intersect(c(writers, grep(reader_names, offered, value = TRUE)), names(home))) {
     if (is.function(home[[name]]) && !isS4(home[[name]])) {

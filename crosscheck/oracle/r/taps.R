@@ -18,7 +18,8 @@ replace_function <- function(package, name, replacement) {
   old <- get(name, home)
   attached <- intersect(paste0("package:", package), search())
   importers <- lapply(setdiff(loadedNamespaces(), "base"), imports_of)
-  for (place in c(home, lapply(attached, as.environment), importers)) {
+  methods <- lapply(c(home, baseenv()), `[[`, ".__S3MethodsTable__.")
+  for (place in c(home, lapply(attached, as.environment), importers, Filter(is.environment, methods))) {
     if (identical(get0(name, place, inherits = FALSE), old)) rebind(name, replacement, place)
   }
 }
