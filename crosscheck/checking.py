@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 import time
 from dataclasses import dataclass, field
 from typing import Any
@@ -28,6 +29,7 @@ from pyanova.migrate.steps import translate_steps
 
 NOTHING_COMPARED = "nothing that R shows could be compared"
 _MOST_SHOWN = 12
+_LACKS = re.compile("could not find function|there is no package called|is not an exported")
 
 
 @dataclass
@@ -84,6 +86,7 @@ class CheckResult:
             heading = f"{self.name} could not be checked: {reason}"
         elif self.ok:
             heading = f"{self.name} agrees with {oracle}"
+            heading += ", as far as it was compared:" if self.not_compared else ""
         else:
             heading = f"{self.name} differs from {oracle}:"
         lines = list(map(str, self.differences[:_MOST_SHOWN]))
@@ -174,6 +177,10 @@ def _known_failure(case: Case, statements: list[Statement], judge: Judge) -> Fin
         if found.explained and _against_recording(case).ok:
             return found
         raise CrosscheckError(f"R stopped at line {failed.line}: {failed.error}")
+    if broken := next((own for own in statements if _LACKS.search(own.error or "")), None):
+        raise CrosscheckError(
+            f"R lacks what line {broken.line} calls, which is no refusal: {broken.error}"
+        )
     if not failed and case.errors == "expected":
         raise CrosscheckError("R was expected to refuse, and did not")
     if not failed and not any(own.shown or own.written for own in statements):

@@ -11,7 +11,7 @@ import pandas as pd
 from crosscheck.comparison import labels
 from crosscheck.comparison.cells import text_of
 from crosscheck.comparison.context import Context
-from crosscheck.comparison.described import Numbers, Table
+from crosscheck.comparison.described import Numbers, Table, is_sorted
 from crosscheck.comparison.origins import is_p_value
 from pyanova.design.data import row_names
 
@@ -80,6 +80,33 @@ def find_rows(
     return places
 
 
+def rows_by_keys(
+    c: Context, expected: Table, frame: pd.DataFrame, columns: Places, where: str
+) -> Places | None:
+    """Find R's rows by the groups that their first columns name, as ``groupby`` has its own order.
+
+    That is not done if R's rows are sorted by a number.
+    """
+    theirs: list[tuple[str, ...]] = [()] * len(frame)
+    ours = theirs
+    for index, column in enumerate(expected.columns[:-1]):
+        cells = [text_of(cell) or "" for cell in column.values]
+        if index not in columns or (isinstance(column, Numbers) and len(set(cells)) == len(cells)):
+            return None
+        theirs = [(*key, cell) for key, cell in zip(theirs, cells, strict=True)]
+        given = c.renamed(frame.iloc[:, columns[index]])
+        ours = [(*key, cell) for key, cell in zip(ours, given, strict=True)]
+        if len(set(theirs)) == len(theirs):
+            values = [own for own in expected.columns[index + 1 :] if isinstance(own, Numbers)]
+            is_ranked = any(is_sorted(own) and len(set(own.values)) > 2 for own in values)
+            if is_ranked or theirs == ours or set(theirs) != set(ours):
+                return None
+            c.note(where, "Python has the same rows in another order")
+            place_of = {key: place for place, key in enumerate(ours)}
+            return {row: place_of[key] for row, key in enumerate(theirs)}
+    return None
+
+
 def find_columns(
     c: Context, expected: Table, frame: pd.DataFrame, where: str, *, has_labels: bool
 ) -> Places | None:
@@ -100,11 +127,11 @@ def find_columns(
     # Columns of labels say which row is which, so they are compared even if not asked for.
     found = {k: place for k, place in places.items() if headers[k] in wanted or not is_numeric[k]}
     is_whole = all(k in places for k, name in enumerate(headers) if name in wanted)
-    is_enough = is_whole or (c.partial and any(is_numeric[k] for k in found))
+    is_enough = is_whole or (c.partial and wanted == headers and any(is_numeric[k] for k in found))
     may_differ_in_order = c.port or c.matching.columns is not None
     # In a plain matrix a spare column is a spare level, not another statistic.
     is_statistical = expected.is_frame or c.partial or any(map(is_p_value, headers))
-    is_enough &= is_statistical or len(places) == len(given)
+    is_enough &= is_statistical or c.matching.columns is not None or len(places) == len(given)
     if not is_enough or not (may_differ_in_order or places == _in_order(len(given))):
         c.differ("label", f"{where}, column names", headers, given)
         return None

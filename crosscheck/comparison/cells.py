@@ -16,11 +16,12 @@ from crosscheck.comparison.described import Cells, Numbers, Words
 from crosscheck.comparison.differences import Difference
 from crosscheck.comparison.findings import Findings
 from crosscheck.comparison.text import is_same_text
-from crosscheck.comparison.tolerances import Allowance
+from crosscheck.comparison.tolerances import PLAIN, Allowance
 from pyanova.arrays import Floats
 from pyanova.design.values import label_of
 
 _BEST_DIGITS = 16.0
+_FAR = 0.01
 
 
 def text_of(item: Any) -> str | None:
@@ -73,6 +74,14 @@ def compare_cells(
     allowance = allowed(expected.allowance)
     agree = allowance.accepts(expected.values, got)
     found.digits = list(_digits(expected.values[agree], got[agree], allowance.absolute[agree]))
+    is_small = np.abs(expected.values) <= expected.allowance.absolute
+    with np.errstate(invalid="ignore"):
+        is_far = np.abs(got - expected.values) > _FAR * np.abs(expected.values)
+    for place in np.flatnonzero(agree & is_far & is_small & (allowance.kind == PLAIN.name))[
+        :1
+    ].tolist():
+        zeros = differ(place, "number", float(expected.values[place]), float(got[place]))
+        found.notes.append(f"{zeros}, which are both taken for 0")
     for place in np.flatnonzero(~agree).tolist():
         sides = float(expected.values[place]), float(got[place])
         found.differences.append(differ(place, "number", *sides, tolerance=allowance.text(place)))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from crosscheck.cases.frames import decode_numbers
 from crosscheck.comparison.tolerances import PLAIN, Allowance
@@ -142,9 +143,18 @@ def largest(values: Floats) -> float:
     return float(np.abs(values[np.isfinite(values)]).max(initial=0))
 
 
+def is_sorted(cells: Cells) -> bool:
+    """Return whether some values are in order, which may then be the very result."""
+    series = pd.Series(list(cells.values)).dropna()
+    return series.is_monotonic_increasing or series.is_monotonic_decreasing
+
+
 def plain_numbers(values: Floats, seconds: float = 1.0) -> Numbers:
     """Return numbers of which nothing more is known."""
-    return Numbers(values, Allowance.of(PLAIN, len(values), largest(values)), seconds)
+    allowance = Allowance.of(PLAIN, len(values), largest(values))
+    counts = (values == np.round(values)) & (np.abs(values) > 1e8) & (np.abs(values) < 1e12)
+    allowance.relative[counts] = 0.25 / np.abs(values[counts])  # one more is never the same count
+    return Numbers(values, allowance, seconds)
 
 
 def _cells(described: Description) -> Cells:

@@ -92,12 +92,14 @@ class Judge:
 
     def text(self, theirs: RText, ours: str, where: str, *, same_words: bool) -> Findings:
         """Compare two lines of text."""
-        found = compare_text(theirs.text, ours, where, same_words=same_words)
+        found = compare_text(theirs.text, ours, where, same_words=same_words, labels=theirs.labels)
 
         def against_accurate() -> Findings | None:
             if theirs.accurate is None:
                 return None
-            return compare_text(theirs.accurate, ours, where, same_words=same_words)
+            return compare_text(
+                theirs.accurate, ours, where, same_words=same_words, labels=theirs.labels
+            )
 
         proofs = {"accurate R": by_second_comparison(found, against_accurate)}
         self.excuse(found, proofs, own=not self.port)

@@ -24,7 +24,7 @@ _SYNONYMS = {
         tvalue t tratio tvalues
         zvalue z zratio
         p prf prt prz prchisq pt pz pvalue pvalues pval punc padj ptukey
-        estimate coef params coefficients diff meandiff emmean lsmean mean
+        estimate fit coef params coefficients diff meandiff emmean lsmean mean
         se stderror stderr bse
         lwr lower lowercl asymplcl cilower 25 0025 ci25
         upr upper uppercl asympucl ciupper 975 0975 ci975
@@ -73,10 +73,15 @@ def terms(labels: Sequence[str]) -> list[str]:
             level = label_of(float(level))
         return name.replace("**", "^") + level
 
+    def whole(label: str) -> str | None:
+        if percent := re.fullmatch(r"(\d+(\.\d+)?)%", label):  # a quantile
+            return label_of(float(percent[1]) / 100)
+        return _TERMS.get(label)
+
     def pieces(label: str) -> list[str]:
         return re.split(r"(?::| \* )(?![^(\[]*[)\]])", label)
 
-    return [_TERMS.get(k) or ":".join(sorted(map(respelt, pieces(k)))) for k in labels]
+    return [whole(k) or ":".join(sorted(map(respelt, pieces(k)))) for k in labels]
 
 
 def match(theirs: Sequence[str], ours: Sequence[str], *spellings: Spelling) -> list[int | None]:

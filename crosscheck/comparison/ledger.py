@@ -14,7 +14,7 @@ from crosscheck.comparison.judging import Judge
 from crosscheck.comparison.likeness import likeness
 from crosscheck.comparison.pairing import pair
 from crosscheck.comparison.refusals import is_named, is_same_refusal
-from crosscheck.comparison.statements import RText, RValue, Statement, read_table
+from crosscheck.comparison.statements import RText, RValue, Statement, is_table, read_table
 from crosscheck.comparison.text import numbers_of
 from crosscheck.comparison.verdicts import Verdict, excerpt
 from crosscheck.pythonside import Outcome, Said, Shown, traceback_of
@@ -82,7 +82,10 @@ class Ledger:
             isinstance(a, RValue) == isinstance(b, Shown)
             for (_, a), b in zip(theirs, ours, strict=True)
         )
-        needed = [self._is_needed(shown) for _, shown in theirs]
+        # A case's Python may leave all of R's text alone, but not some of it.
+        has_text = any(isinstance(own, Said) and numbers_of(own.text) for own in ours)
+        needs_text = self.script or not self.judge.port or has_text
+        needed = [_is_needed(shown, needs_text) for _, shown in theirs]
         if is_plain and (not self.judge.port or (len(ours) == 1 and needed[0])):
             pairs = dict(enumerate(range(len(ours))))
         else:
@@ -100,13 +103,6 @@ class Ledger:
         paired = set(pairs.values())
         return [own for j, own in enumerate(ours) if j not in paired and isinstance(own, Shown)]
 
-    def _is_needed(self, shown: RValue | RText) -> bool:
-        """Return whether Python fails if it has nothing to answer a result with."""
-        if isinstance(shown, RValue):
-            return shown.value is not None and not isinstance(shown.value, Opaque)
-        is_required = self.script or not self.judge.port
-        return is_required and not shown.fixed and bool(numbers_of(shown.text))
-
     def _enter_single(
         self, index: int, shown: RValue | RText, is_heading: bool, lost: bool
     ) -> None:
@@ -119,7 +115,7 @@ class Ledger:
         elif isinstance(shown, RValue) and isinstance(shown.value, Opaque):
             found.gaps.append(f"{where}: {shown.value}")
         elif not is_heading:
-            found.gaps.append(f"{where}: Python shows nothing for {what}")
+            found.gaps.append(f"{where}: Python shows nothing like {what}")
 
     def enter_spare(self, shown: Shown, found: Findings) -> None:
         """Enter a value of Python's that answers to none of R's."""
@@ -135,8 +131,13 @@ class Ledger:
         for index in indices:
             for name, contents in self.statements[index].written:
                 theirs[name].append((index, contents))
+        # A port may well give its tables other names, so as not to overwrite R's.
+        names = dict.fromkeys(name for name, _ in ours)
+        single = [name for name in theirs if name not in names and is_table(name)]
+        spare = [name for name in names if name not in theirs and is_table(name)]
+        others = dict(zip(single, spare, strict=True)) if len(single) == len(spare) else {}
         for name, versions in theirs.items():
-            texts = [text for own, text in ours if own == name]
+            texts = [text for own, text in ours if own == others.get(name, name)]
             # A file that is written a different number of times must at least end the same.
             paired = len(versions) if len(texts) == len(versions) else min(1, len(texts))
             for index, _ in versions[: len(versions) - paired]:
@@ -216,6 +217,13 @@ class Ledger:
                 found.differences.append(Difference("remark", self.where(index), wanted, "none"))
         self.judge.excuse(found, {}, own=True)
         self.verdicts[index].found.add(found)
+
+
+def _is_needed(shown: RValue | RText, needs_text: bool) -> bool:
+    """Return whether Python fails if it has nothing to answer a result with."""
+    if isinstance(shown, RValue):
+        return shown.value is not None and not isinstance(shown.value, Opaque)
+    return needs_text and not shown.fixed and bool(numbers_of(shown.text))
 
 
 def _answer_in(shown: Sequence[Shown | Said]) -> str:

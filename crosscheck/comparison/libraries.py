@@ -19,8 +19,18 @@ from crosscheck.comparison.described import Record, Table, Value, Vector, Words
 from crosscheck.comparison.origins import is_p_value
 from crosscheck.comparison.tolerances import ROUNDED_TEXT, SCIPY_SHAPIRO, Tolerance
 
-_STATISTICS = ("fvalue", "tvalue", "h", "q", "uval", "wval", "w", "chi2", "statistic")
+_STATISTICS = ("fvalue", "tvalue", "h", "q", "uval", "w", "chi2", "statistic")
 _DEFAULT_LEVEL = 0.95
+_DESCRIBED = ["count", "mean", "std", "min", "25%", "50%", "75%", "max"]
+_SUMMARY = {
+    "Min.": "min",
+    "1st Qu.": "25%",
+    "Median": "50%",
+    "Mean": "mean",
+    "3rd Qu.": "75%",
+    "Max.": "max",
+}
+_PINGOUINS_ROUNDING = 0.00501
 
 
 @dataclass(frozen=True)
@@ -59,8 +69,19 @@ def recognise(expected: Value, actual: Any) -> Recognised | None:
             for k in ("statistic", "pvalue", "df", "dof")
             if hasattr(actual, k)
         }
+        if kind == "BinomTestResult":
+            test["statistic"] = actual.k
+        if kind == "WilcoxonResult":  # the smaller sum of ranks, where R has the positive one
+            del test["statistic"]
         found = _as_test(source, expected, test)
         return found and replace(found, tolerance=SCIPY_SHAPIRO if "Shapiro" in kind else None)
+    if isinstance(actual, pd.Series) and list(actual.index) == _DESCRIBED:
+        if isinstance(expected, Vector) and list(expected.names or ())[:6] == list(_SUMMARY):
+            parts = {name: actual[own] for name, own in _SUMMARY.items()}
+            six = Vector(expected.cells.take(list(range(6))), list(_SUMMARY))
+            return Recognised("pandas's describe(), which does not count the NAs", six, parts)
+    if isinstance(actual, dict) and _is_test(expected) and not {"p.value", "p_value"} & set(actual):
+        return _as_test("the statistic and p-value of a test", expected, actual)
     return _recognise_frame(expected, actual) if isinstance(actual, pd.DataFrame) else None
 
 
@@ -143,6 +164,13 @@ def _as_test(source: str, expected: Value, test: Mapping[Any, Any]) -> Recognise
         wanted, df = expected.parts.get("parameter"), [own[k] for k in ("df", "resdf") if k in own]
         if isinstance(wanted, Vector) and len(wanted.cells.values) == len(df):
             parts["parameter"] = df
+        # pingouin rounds its limits, so they can show a fault but cannot agree.
+        limits = expected.parts.get("conf.int")
+        if isinstance(limits, Vector) and "ci95" in own:
+            if not np.allclose(
+                np.array(limits.cells.values), own["ci95"], rtol=0, atol=_PINGOUINS_ROUNDING
+            ):
+                parts["conf.int"] = own["ci95"]
         return Recognised(source, expected, parts)
     table = _table_in(expected)
     if table is None or table.rows is None or len(tested := tested_rows(table)) != 1:

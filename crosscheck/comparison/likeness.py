@@ -22,7 +22,10 @@ def likeness(judge: Judge, theirs: RValue | RText, ours: Shown | Said, *, decisi
             return NOT_AT_ALL
         if theirs.fixed and not decisive:
             return BARELY if words_of(theirs.text) == words_of(ours.text) else NOT_AT_ALL
-        return _of_texts(theirs.text, ours.text, words_matter=decisive or not judge.port)
+        shares_a_word = any(k.isalpha() and k in words_of(ours.text) for k in words_of(theirs.text))
+        return _of_texts(
+            theirs.text, ours.text, words_matter=decisive or shares_a_word or not judge.port
+        )
     if theirs.string is not None and is_text:
         return _of_texts(theirs.string, ours.text, words_matter=True)
     if isinstance(ours, Said):

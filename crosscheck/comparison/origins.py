@@ -105,6 +105,16 @@ def tag(value: Value, name: str = "", method: _Method | None = None) -> None:
             _allow_on_scale(numbers, tolerances.LIMITS, np.full(2, np.ptp(numbers.values)))
 
 
+def tag_bare(value: Value) -> None:
+    """Hold each element of a vector with names to its own size: they may be in unlike units."""
+    if isinstance(value, Record) and value.r_class == "list":
+        for part in value.parts.values():
+            tag_bare(part)
+    elif isinstance(value, Vector) and isinstance(value.cells, Numbers) and value.names:
+        if not all(str(name).isdigit() for name in value.names):  # as the rows of the data are
+            value.cells.allowance.absolute[:] = 0
+
+
 def _tag_by_class(record: Record) -> None:
     facts, parts = record.facts, {k: list(numbers_in(v)) for k, v in record.parts.items()}
     if record.r_class in _DISTRIBUTIONS:

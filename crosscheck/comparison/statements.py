@@ -22,9 +22,11 @@ from crosscheck.comparison.described import (
     plain_numbers,
 )
 from crosscheck.comparison.differences import Difference
+from crosscheck.comparison.text import words_of
 from crosscheck.oracle.running import Answer, Step
+from pyanova.resources import read_exact_csv
 
-_TABLE_FILES = {".csv": ",;", ".tsv": "\t"}
+_TABLE_FILES = (".csv", ".tsv")
 
 
 @dataclass
@@ -38,8 +40,7 @@ class RValue:
 
     @property
     def _lone_cell(self) -> object:
-        vector = self.value
-        cells = vector.cells.values if isinstance(vector, Vector) and not vector.is_formula else ()
+        cells = self.value.cells.values if isinstance(self.value, Vector) else ()
         return cells[0] if len(cells) == 1 else None
 
     @property
@@ -57,12 +58,14 @@ class RValue:
 class RText:
     """A line that R's code wrote. A `fixed` one stands so in the source, and may be a heading.
 
-    `accurate` is the line from the run with accurate routines.
+    `labels` are the words in it that came from the data, and `accurate` is the line from the run
+    with accurate routines.
     """
 
     text: str
     fixed: bool = False
     accurate: str | None = None
+    labels: tuple[str, ...] = ()
 
 
 @dataclass
@@ -93,20 +96,23 @@ class Statement:
         return Difference("error", where, theirs, ours, context=" ".join(self.stack))
 
 
+def is_table(name: str) -> bool:
+    """Return whether a file of this name holds a table."""
+    return name.lower().endswith(_TABLE_FILES)
+
+
 def read_table(name: str, text: str) -> pd.DataFrame | None:
     """Return the table in a CSV file of either side, with row names as its index."""
-    marks = _TABLE_FILES.get(name[name.rfind(".") :].lower())
-    if marks is None or not text.strip():
+    if not is_table(name) or not text.strip():
         return None
-    mark = max(marks, key=text.partition("\n")[0].count)
-    settings = {"keep_default_na": False, "na_values": ["NA", "NaN", "nan", ""]}
+    mark = max(",;\t", key=text.partition("\n")[0].count)
     try:
-        frame = pd.read_csv(
+        frame = read_exact_csv(
             io.StringIO(text),
             sep=mark,
             decimal="," if mark == ";" else ".",
-            float_precision="round_trip",
-            **settings,  # type: ignore[call-overload]
+            keep_default_na=False,
+            na_values=["NA", "NaN", "nan", ""],
         )
     except (ValueError, csv.Error):
         return None
@@ -151,6 +157,8 @@ def _shown(events: Sequence[Step]) -> list[RValue | RText]:
                 shown.append(line := RText("", fixed=True))
             line.text += piece.rstrip("\r\n")
             line.fixed &= event["fixed"]
+            written = words_of(" ".join(event["literals"]))
+            line.labels += tuple(k for k in words_of(piece) if k.isalnum() and k not in written)
             is_open = not piece.endswith("\n")
         if "value" in event:
             value = RValue(parse(event["value"]), event["value"], event["text"])
@@ -190,6 +198,7 @@ def _statement(step: Step) -> Statement:
     for result in _results(statement):
         if isinstance(result, RValue):
             origins.tag(result.value)
+            origins.tag_bare(result.value)
             origins.inherit(result.value, sources)
     return statement
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 from crosscheck.comparison.differences import Difference
@@ -12,6 +13,7 @@ from crosscheck.comparison.tolerances import P_VALUES
 
 _NUMBER = re.compile(r"(?<![\w.])-?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{1,3})?(?!\w|\.\d)")
 _R_SPELLINGS = {"True": "TRUE", "False": "FALSE", "nan": "NA", "NaN": "NA", "inf": "Inf"}
+_DECISIVE = ("<", ">", "not", "no")
 _UNROUNDED = 12  # a number with so many digits was written in full
 _CAT_DIGITS = 7
 
@@ -74,14 +76,26 @@ def is_rounded_from(shown: Decimal, number: float) -> bool:
     return math.isfinite(number) and _is_consistent(Decimal(f"{number:.17e}"), shown)
 
 
-def compare_text(theirs: str, ours: str, where: str, *, same_words: bool) -> Findings:
-    """Compare two lines. Other words are a difference only if the `same_words` are required."""
+def _means_otherwise(theirs: str, ours: str, labels: Sequence[str]) -> bool:
+    """Return whether a line lacks one of R's `labels`, or turns a comparison or a claim round."""
+    words, own = (words_of(text.casefold()) for text in (theirs, ours))
+    remaining = iter(own)
+    has_labels = all(label.casefold() in remaining for label in labels)
+    return not has_labels or [k for k in words if k in _DECISIVE] != [
+        k for k in own if k in _DECISIVE
+    ]
+
+
+def compare_text(
+    theirs: str, ours: str, where: str, *, same_words: bool, labels: Sequence[str] = ()
+) -> Findings:
+    """Compare two lines. Unless the `same_words` are required, a caption may be another."""
     found, wanted, got = Findings(cells=1), numbers_of(theirs), numbers_of(ours)
     unequal = [pair for pair in zip(wanted, got, strict=False) if not _agrees(*pair)]
     if len(wanted) != len(got) or not all(_is_consistent(*pair) for pair in unequal):
         found.differences.append(Difference("label", where, theirs, ours))
     elif words_of(theirs) != words_of(ours):
-        if same_words:
+        if same_words or _means_otherwise(theirs, ours, labels):
             found.differences.append(Difference("label", where, theirs, ours))
         else:
             found.gaps.append(f"R says {theirs!r} and Python {ours!r}: the words are others")

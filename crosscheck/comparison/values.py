@@ -15,7 +15,7 @@ import pandas as pd
 
 import pyanova
 from crosscheck.comparison import labels
-from crosscheck.comparison.axes import asked_for, find_columns, find_labels, find_rows
+from crosscheck.comparison.axes import asked_for, find_columns, find_labels, find_rows, rows_by_keys
 from crosscheck.comparison.cells import compare_cells, other_levels
 from crosscheck.comparison.context import MOST_LISTED, Context
 from crosscheck.comparison.described import (
@@ -27,6 +27,7 @@ from crosscheck.comparison.described import (
     Value,
     Vector,
     Words,
+    is_sorted,
 )
 from crosscheck.comparison.differences import Difference
 from crosscheck.comparison.libraries import recognise, tested_rows
@@ -77,10 +78,10 @@ def _result(c: Context, expected: Record, actual: Any, where: str) -> None:
             actual = dict(zip(c.renamed(actual), actual.values(), strict=True))
         wanted = {name: part_of(actual, name) for name in asked_for(c, names)}
         parts = {name: part for name, part in wanted.items() if part is not MISSING}
-        if parts and len(parts) < len(wanted) and not c.partial:
+        if parts and len(parts) < len(wanted) and (len(wanted) < len(names) or not c.partial):
             c.differ("shape", f"{where}, parts", list(wanted), list(parts))
     if not parts:
-        return c.unlike(where, expected.r_class, actual)
+        return c.unlike(where, f"{expected.r_class} with {', '.join(names)}", actual)
     c.note_each(where, "not compared:", [f"${name}" for name in names if name not in parts])
     for name, part in parts.items():
         place = where if name == "frame" else f"{where}, ${name}"
@@ -129,6 +130,8 @@ def _table(c: Context, expected: Table, actual: Any, where: str, name: str) -> N
     )
     if rows is None:
         return None
+    if c.port and expected.rows is None:
+        rows = rows_by_keys(c, expected, frame, columns, where) or rows
     kept, errors = list(rows), expected.numeric().get("SE")
 
     def place_of(header: str, row: int) -> str:
@@ -187,7 +190,7 @@ def _vector(c: Context, expected: Vector, actual: Any, where: str, name: str) ->
     has_labels = isinstance(actual, pd.Series | pd.DataFrame | Mapping)
     if expected.names and not has_labels and size > 1:
         c.unlabelled(where)
-    any_order = c.any_order or isinstance(actual, Mapping) or not _is_sorted(expected.cells)
+    any_order = c.any_order or isinstance(actual, Mapping) or not is_sorted(expected.cells)
     names = expected.names if has_labels else None
     rows = find_rows(c, names, values.index, f"{where}, names", any_order=any_order)
 
@@ -198,12 +201,6 @@ def _vector(c: Context, expected: Vector, actual: Any, where: str, name: str) ->
     if rows is not None:
         _cells(c, expected.cells, values.iloc[list(rows.values())], place_of, name)
     return None
-
-
-def _is_sorted(cells: Cells) -> bool:
-    """Return whether some values are in order, which may then be the very result."""
-    series = pd.Series(list(cells.values)).dropna()
-    return series.is_monotonic_increasing or series.is_monotonic_decreasing
 
 
 def _cells(

@@ -65,6 +65,12 @@ def test_whatever_is_shown_is_compared_wherever_it_is(script, r, python):
         ('cat("m", 2 / 3)', 'print("mean", 2 / 3)', NEITHER),
         ('cat("m", 2 / 3)', "print(2 / 3)", NEITHER),
         ('cat("Level", d$A[1])', 'print("== a ==")', NEITHER),
+        ('cat("Level", d$A[1])', 'print("Level b")', OTHER),
+        ('cat("Level", d$A[1])', 'print("Next")', NEITHER),
+        ("cat(d$A[1], 2 / 3)", 'print("b", 2 / 3)', OTHER),
+        ("cat(d$A[1:2], 2 / 3)", 'print("b a", 2 / 3)', OTHER),
+        ('cat(sprintf("%s: %.2f", d["A"][1, ], 2 / 3))', 'print("A = 0.67")', NEITHER),
+        ('cat("p <", 0.1 / 2)', 'print("p >", 0.05)', OTHER),
         ('if (2 > 1) cat("significant") else cat("no")', 'print("significant")', SAME),
         ('if (2 > 1) cat("significant") else cat("no")', 'print("not significant")', OTHER),
         ('if (2 > 1) cat("significant") else cat("no")', "pass", NEITHER),
@@ -190,11 +196,19 @@ def test_exit_codes(script, bare_r, tmp_path):
         ('pd.DataFrame({"F": [42]}).to_csv("t.csv")', OTHER),
         ('open("t.csv", "w").close()', OTHER),
         ('d.to_csv("t.csv")\nanova(lm("y ~ A", d)).to_frame().to_csv("t.csv")', SAME),
-        ('anova(lm("y ~ A", d)).to_frame().to_csv("other.csv")', NEITHER),
+        ('anova(lm("y ~ A", d)).to_frame().to_csv("other.csv")', SAME),
+        ('d.to_csv("other.csv")', OTHER),
+        ('d.to_csv("one.csv")\nd.to_csv("two.csv")', NEITHER),
+        ('d.to_csv("one.txt")', NEITHER),
     ],
 )
 def test_a_table_that_is_written_is_compared(script, python, status):
     assert script('write.csv(anova(lm(y ~ A, d)), "t.csv")', python).statuses == [status]
+
+
+def test_a_translation_writes_rs_row_names(script):
+    assert script('write.csv(d[d$B == "v", ], "t.csv")').statuses == [SAME]
+    assert script('write.csv(d["y"], "t.txt")').code == 0
 
 
 def test_other_files(script):
@@ -284,7 +298,7 @@ def test_a_function_may_return_the_last_value_alone():
     assert statuses(check(r, [table(D[1:]), D["y"].mean()]))[2:] == [OTHER, SAME]
     result = check(r, D["y"].mean())
     assert result.ok and [own.line for own in result.not_compared] == [2, 3]
-    assert "not compared, line 3" in str(result)
+    assert "not compared, line 3" in str(result) and "as far as it was compared" in str(result)
     assert (
         check("cat('m', 2 / 3)", "m 0.6666667").ok
         and not check("cat('m', 2 / 3)", "n 0.6666667").ok
@@ -319,6 +333,12 @@ cat("n", nrow(d))
         (5, SAME),
     ]
     assert "first part at line 4" in str(results["wrong text"])
+
+
+def test_a_case_may_not_leave_out_some_of_the_text():
+    r = 'for (k in 1:2) cat("k", k, "\\n")'
+    assert compare(r, 'print("k 1\\nk 2")').ok
+    assert compare(r, 'print("k 1")').status == "differs"
 
 
 def test_a_case_compares_loops_text_files_and_variables_of_a_translation(cases, monkeypatch):
@@ -397,6 +417,8 @@ def test_the_user_may_name_the_refusal(cases):
     ]:
         assert compare(r, port, {"d": D}, raises=raises).status == status
     assert check(r, 1, raises=KeyError).status == "differs"
+    for typo in ("lmm(y ~ A, d)", "absent::lm(y ~ A, d)", "stats::lmm(y ~ A, d)"):
+        assert "no refusal" in compare(typo, port, {"d": D}, raises=KeyError).problem
     assert "expected to refuse" in compare("1", port, raises=KeyError).problem
     assert "R stopped at line 1" in compare(r, port, {"d": D}).problem
     results = cases(

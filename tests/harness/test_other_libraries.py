@@ -114,6 +114,12 @@ PORTS = [
     ("summary(lm(y ~ x, d))", lambda d: pg.linear_regression(d[["x"]], d["y"])),
     ("lm(y ~ x, d)", lambda d: pg.linear_regression(d[["x"]], d["y"])),
     ("coef(lm(y ~ x, d))", lambda d: pg.linear_regression(d[["x"]], d["y"])),
+    (
+        "quantile(d$y, c(0.025, 1:19 / 20))",
+        lambda d: d["y"].quantile([0.025, *np.arange(1, 20) / 20]),
+    ),
+    ("summary(c(d$y, NA))", lambda d: d["y"].describe()),
+    ("t.test(d$y)", lambda d: dict(zip("tp", stats.ttest_1samp(d["y"], 0), strict=True))),
     ("bartlett.test(y ~ A, d)", lambda d: pa.bartlett_test("y ~ A", d).to_frame()),
 ]
 
@@ -131,6 +137,32 @@ def test_tests_of_ranks():
         stats.mannwhitneyu(*k, method="asymptotic") for k in [(first, second), (second, first)]
     )
     tells_apart("wilcox.test(y ~ B, d, exact = FALSE)", right, wrong)
+
+
+def test_statistics_that_scipy_defines_otherwise():
+    tells_apart("binom.test(7, 20)", stats.binomtest(7, 20), stats.binomtest(13, 20))
+    r = "wilcox.test(d$y - 13, exact = FALSE, correct = FALSE)"
+    right, wrong = (stats.wilcoxon(D["y"] - mu, method="approx") for mu in (13, 12))
+    assert "not compared: $statistic" in tells_apart(r, right, wrong)
+
+
+def test_what_a_library_lacks_cannot_be_asked_for():
+    welch = pg.ttest(*halves(D), correction=True)
+    assert check("t.test(y ~ B, d, conf.level = 0.99)", welch).status == "differs"
+    assert check("t.test(y ~ B, d)", welch, columns=["p.value", "conf.int"]).status == "differs"
+    assert (
+        check("anova(lm(y ~ A, d))", pg.anova(D, "y", "A"), columns=["F", "Sum Sq"]).status
+        == "differs"
+    )
+
+
+def test_predictions_need_only_to_say_which_interval():
+    frame = ols("y ~ x", D).get_prediction().summary_frame()
+    options = {
+        "rename": {"mean_ci_lower": "lwr", "mean_ci_upper": "upr"},
+        "columns": ["fit", "lwr", "upr"],
+    }
+    tells_apart("predict(lm(y ~ x, d), interval = 'confidence')", frame, frame + 1e-6, **options)
 
 
 def test_the_usual_mistakes_of_a_port():

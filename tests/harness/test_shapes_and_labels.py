@@ -169,6 +169,26 @@ def test_labels_may_be_in_the_index_or_in_a_column():
     )
 
 
+def test_groups_may_come_in_another_order_unless_r_has_ranked_them():
+    r, right = "aggregate(y ~ A + B, d, mean)", D.groupby(["A", "B"], as_index=False)["y"].mean()
+    wrong = [
+        right.assign(B=list("vu") * 3),
+        right.assign(A=list("aabbcz")),
+        right.iloc[[0, 0, 2, 3, 4, 5]],
+    ]
+    assert "another order" in tells_apart(r, right, *wrong)
+    assert "another order" not in str(check(r, right.sort_values(["B", "A"])))
+    tells_apart(f"dplyr::arrange({r}, y)", right.sort_values("y"), right)
+    doses = D.assign(B=(D["B"] == "u") * 2.5).groupby(["B", "A"], as_index=False)["y"].mean()
+    tells_apart(
+        "aggregate(y ~ B + A, transform(d, B = (B == 'u') * 2.5), mean)",
+        doses,
+        doses.assign(B=list(doses["B"][::-1])),
+    )
+    ranked = pd.DataFrame({"y": [1, 2, 3], "z": [5, 4, 6]})
+    tells_apart("data.frame(y = 1:3, z = c(5, 4, 6))", ranked, ranked[::-1])
+
+
 def test_lists_are_matched_whole():
     tells_apart("list(a = 1, a = 2)", [1, 2], [2, 2], {"a": 2}, [1, 2, 3], 1)
     tells_apart("list(a = 1, b = NULL)", {"a": 1, "b": None}, {"a": 1, "b": 2}, {"a": 1})

@@ -120,6 +120,27 @@ def test_a_tiny_p_value_is_not_rounding_beside_a_large_one():
     tells_apart("pairwise.t.test(d$y, d$A)", p, changed(p, "c", "a", times=2), d=d)
 
 
+def test_a_two_sided_p_value_keeps_its_kind():
+    p = 2 * stats.norm.sf([1, 12])
+    tells_apart("2 * pnorm(-c(1, 12))", p, p * [1, 0])
+    p = np.array([stats.ttest_1samp(D["y"], mu).pvalue for mu in (13, 0)])
+    tells_apart("sapply(c(13, 0), function(mu) t.test(d$y, mu = mu)$p.value)", p, p * [1, 2])
+
+
+def test_named_numbers_may_be_in_unlike_units():
+    for r in ("c(income = 1e9 / 3, rate = 1e-6)", "list(c(income = 1e9 / 3, rate = 1e-6))[1][[1]]"):
+        tells_apart(r, [1e9 / 3, 1e-6], [1e9 / 3, 0])
+    tells_apart("list(c(a = 1e9, b = 1e-6))", [[1e9, 1e-6]], [[1e9, 0]])
+    assert "both taken for 0" in tells_apart("c(`1` = 1, `2` = 1e-16)", [1, 0], [1, 1e-12])
+    assert "taken for 0" not in str(check("c(1, 1e-16)", [1, 1e-16]))
+
+
+def test_a_large_count_is_exact():
+    tells_apart("2e9", 2e9 + 1e-6, 2e9 + 1, 2e9 - 1)
+    tells_apart("2e9 + 0.5", 2e9 + 1.5, 2e9 + 5)
+    tells_apart("2e13", 2e13 + 1, 2e13 + 1e5)
+
+
 def test_what_is_zero_in_theory_is_judged_by_its_origin():
     d = pd.DataFrame(
         {"A": list("aabb") * 2, "B": list("uv") * 4, "y": [0.1, 0.7, 0.7, 0.1, 0.4, 1.3, 1.3, 0.4]}

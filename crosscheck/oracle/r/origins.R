@@ -12,7 +12,7 @@ origin_classes <- c(
 )
 result_makers <- list(
   base = "summary",
-  stats = c("anova", "add1", "drop1", "confint", "TukeyHSD"),
+  stats = c("anova", "add1", "drop1", "confint", "TukeyHSD", "shapiro.test", "wilcox.test", "ks.test"),
   car = c("Anova", "linearHypothesis"),
   emmeans = "test",
   multcomp = "cld"
@@ -31,10 +31,13 @@ remember_result <- function(result, given = NULL) {
 }
 
 remember_numbers <- function(numbers, kind) {
-  if (isTRUE(run$active) && is.double(numbers) && length(numbers) <= 1e5) {
+  if (isTRUE(run$active) && is.double(numbers) && length(numbers) <= 2e5) {
     run$numbers[[kind]] <- latest(run$numbers[[kind]], as.vector(numbers))
   }
 }
+
+# A two-sided p-value is twice a tail.
+remember_tails <- function(p) if (is.double(p)) remember_numbers(c(p, 2 * p), "p-values")
 
 watch_results <- function(package) {
   for (name in intersect(result_makers[[package]], names(asNamespace(package)))) {
@@ -44,7 +47,7 @@ watch_results <- function(package) {
   if (package == "stats") {
     for (name in c("coef", "residuals", "resid")) tap(package, name, bquote(.(remember_result)(object)))
     for (name in number_makers) {
-      tap(package, name, bquote(on.exit(.(remember_numbers)(returnValue(NULL), "p-values"))))
+      tap(package, name, bquote(on.exit(.(remember_tails)(returnValue(NULL)))))
     }
   }
 }

@@ -65,12 +65,18 @@ show_value <- function(x, printer) {
   invisible(x)
 }
 
+literals_in <- function(code) {
+  if (is.character(code)) return(gsub("%[-+ #0-9.]*[a-zA-Z]", " ", code))  # without sprintf's places
+  if (is.call(code) && is.name(code[[1]]) && as.character(code[[1]]) %in% c("[", "[[", "$")) return(character())
+  as.character(if (is.call(code) || is.list(code)) unlist(lapply(as.list(code), literals_in)))
+}
+
 # Text that stands in the source as it is shown is `fixed`: a heading, not a result.
 say <- function(write, arguments) {
   keep_output()
   force(write)
   fixed <- all(vapply(arguments, is.character, NA))
-  invisible(keep(said = scalar(new_output()), fixed = scalar(fixed)))
+  invisible(keep(said = scalar(new_output()), fixed = scalar(fixed), literals = literals_in(arguments)))
 }
 
 is_console <- function(connection) identical(connection, "") || identical(connection, stdout())
