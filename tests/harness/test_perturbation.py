@@ -2,7 +2,11 @@
 
 import copy
 import dataclasses
+import functools
+import operator
+import os
 import random
+from types import SimpleNamespace
 
 import pytest
 
@@ -13,7 +17,7 @@ from crosscheck.oracle.recordings import RecordedOracle
 CASES = find_cases([SHIPPED_CASES])
 FILES = sorted({case.path.stem for case in CASES})
 ORACLE = RecordedOracle()
-CHANGES_FOR_EACH_FILE = 25
+SEED, CASES_FOR_EACH_FILE = os.environ.get("PERTURBATION_SEED", "1"), 6
 
 
 def places_in(described, path):
@@ -48,46 +52,46 @@ def perturbed(cell, key, generator):
     return 1.0 if isinstance(cell, str) else cell + 0.02 * max(abs(cell), 1)
 
 
-def with_change(steps, path, value):
-    steps = holder = copy.deepcopy(steps)
-    for key in path[:-1]:
-        holder = holder[key]
-    holder[path[-1]] = value
-    return steps
+def at(holder, path):
+    return functools.reduce(operator.getitem, path, holder)
+
+
+def with_change(holder, path, value):
+    if not path:
+        return value
+    changed = copy.copy(holder)
+    changed[path[0]] = with_change(holder[path[0]], path[1:], value)
+    return changed
+
+
+def compared_places(answer, verdicts):
+    """Return, by kind, the paths in all results that are said to have been compared in full."""
+    by_kind = {}
+    for index, (step, verdict) in enumerate(zip(answer.steps, verdicts, strict=True)):
+        if verdict.status == "identical" and "not compared" not in verdict.detail:
+            for group in ("shown", "assigned"):
+                for number, result in enumerate(step.get(group, ())):
+                    start = (index, group, number, "value")
+                    for kind, path in places_in(result.get("value", {}), start):
+                        by_kind.setdefault(kind, []).append(path)
+    return list(by_kind.values())
 
 
 @pytest.mark.parametrize("file", FILES)
 def test_any_change_to_an_answer_changes_its_verdict(file):
-    generator = random.Random(file)
+    generator, tried = random.Random(f"{SEED} {file}"), 0
     cases = [case for case in CASES if case.path.stem == file]
-    for case in generator.choices(cases, k=CHANGES_FOR_EACH_FILE):
-        answer, before = ORACLE.answer(case), check(case, ORACLE)
-        by_kind = {}
-        for index, step in enumerate(answer.steps):
-            for group in (
-                ("shown", "assigned") if before.verdicts[index].status == "identical" else ()
-            ):
-                for number, result in enumerate(step.get(group, ())):
-                    for kind, path in places_in(
-                        result.get("value", {}), (index, group, number, "value")
-                    ):
-                        by_kind.setdefault(kind, []).append(path)
-        if not by_kind:  # it only refuses
-            continue
-        path = generator.choice(generator.choice(list(by_kind.values())))
-        cell = answer.steps
-        for key in path:
-            cell = cell[key]
-        value = perturbed(cell, path[-2], generator)
-        spoilt = dataclasses.replace(
-            answer,
-            steps=with_change(answer.steps, path, value),
-            refined=answer.refined and with_change(answer.refined, path, value),
-        )
-        after = check(case, type("Spoilt", (), {"answer": lambda case, own=spoilt: own}))
-        verdict = after.verdicts[path[0]]
-        assert verdict.status != "identical" or "not compared" in verdict.detail, (
-            case.id,
-            path,
-            value,
-        )
+    for case in generator.choices(cases, k=CASES_FOR_EACH_FILE):
+        answer = ORACLE.answer(case)
+        for paths in compared_places(answer, check(case, ORACLE).verdicts):
+            path = generator.choice(paths)
+            value = perturbed(at(answer.steps, path), path[-2], generator)
+            spoilt = dataclasses.replace(
+                answer,
+                steps=with_change(answer.steps, path, value),
+                refined=answer.refined and with_change(answer.refined, path, value),
+            )
+            after = check(case, SimpleNamespace(answer=lambda case, own=spoilt: own))
+            assert after.verdicts[path[0]].status != "identical", (case.id, path, value)
+            tried += 1
+    assert tried
