@@ -4,13 +4,15 @@ import hashlib
 import pickle
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
-KEPT = ROOT / "build" / "mutants" / "answers"
+
+KEPT = Path(__file__).resolve().parents[2] / "build" / "mutants" / "answers"
 
 
 def remembered(function, question_of):
+    # These are the scratch copy's, in which pytest starts.
+    r_side = [path.read_bytes() for path in sorted(Path("crosscheck/oracle/r").glob("*.R"))]
+
     def ask(*arguments):
-        r_side = [path.read_bytes() for path in sorted(ROOT.glob("crosscheck/oracle/r/*.R"))]
         path = KEPT / hashlib.sha256(repr((r_side, question_of(*arguments))).encode()).hexdigest()
         if not path.exists():
             KEPT.mkdir(parents=True, exist_ok=True)
