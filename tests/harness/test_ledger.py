@@ -7,6 +7,7 @@ from ports import ANOVA, D, check, statuses, table
 
 import pyanova as pa
 from crosscheck import compare
+from crosscheck.comparison.judging import Judge
 from crosscheck.scripts.checking import check_script, exit_code
 
 pytestmark = pytest.mark.live_r
@@ -138,6 +139,21 @@ def test_the_result_that_is_missing_gets_the_blame(script):
         SAME,
         SAME,
     ]
+
+
+def test_a_statement_that_fails_in_r_keeps_its_place(script):
+    assert script("absent\nsd(d$y)", f"4.2\n{SD}").statuses == ["failed in R", SAME]
+    assert script("absent\nsd(d$y)", SD).statuses == ["failed in R", SAME]
+    assert "described" not in script("absent", "4.2").report
+
+
+def test_values_that_fit_as_they_come_are_not_compared_with_all_others(script, monkeypatch):
+    compare_once, calls = Judge.compare, []
+    monkeypatch.setattr(Judge, "compare", lambda *given: calls.append(1) or compare_once(*given))
+    done = script(
+        "for (k in 1:50) print(k / 7)", 'for k in range(1, 51):\n    print("--")\n    print(k / 7)'
+    )
+    assert done.statuses == [SAME] and len(calls) < 150
 
 
 def test_a_result_of_another_kind_differs(script):

@@ -4,7 +4,6 @@ import hashlib
 import pickle
 from pathlib import Path
 
-
 KEPT = Path(__file__).resolve().parents[2] / "build" / "mutants" / "answers"
 
 
