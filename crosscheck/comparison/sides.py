@@ -92,7 +92,7 @@ def enter_source(ledger: Ledger, source: str, name: str, interpreter: Interprete
     spare = enter_shown(ledger, everything, shown, cut_short=bool(errors))
     has_failed = any(own.error is not None for own in ledger.statements)
     for own in () if has_failed and not ledger.script else spare:
-        code = next((k.code for k in outcomes if k.line == own.line), "")
+        code = next(k.code for k in outcomes if any(own is other for other in k.shown))
         ledger.python_alone(code).add(spare_value(ledger, own))
     enter_files(ledger, everything, [own for outcome in outcomes for own in outcome.written])
     enter_port_variables(ledger, history.values)
@@ -109,7 +109,7 @@ def enter_function(
     refusal = next((k for k, statement in statements if statement.error is not None), None)
     answers: dict[int, Shown | Said] = {}
     if refusal is not None or outcome.error is not None:
-        last = values[-1][0] if values else len(statements) - 1
+        last = (values or statements)[-1][0]
         ledger.enter_refusal(last if refusal is None else refusal, outcome.error)
     else:
         answers = {id(a): b for (_, a), b in zip(values[::-1], outcome.shown[::-1], strict=False)}

@@ -139,9 +139,7 @@ def _file(name: str, text: str | None) -> RValue | list[RText]:
         )
         for _, column in frame.items()
     ]
-    is_numbered = frame.index.equals(pd.RangeIndex(1, len(frame) + 1))
-    rows = None if is_numbered or frame.index.equals(pd.RangeIndex(len(frame))) else frame.index
-    labels = None if rows is None else list(map(str, rows))
+    labels = None if frame.index.equals(pd.RangeIndex(len(frame))) else list(map(str, frame.index))
     return RValue(
         Table(list(map(str, frame.columns)), columns, labels, True), text=text.splitlines()
     )

@@ -227,6 +227,44 @@ def test_a_translation_writes_rs_row_names(script):
     assert script('write.csv(d["y"], "t.txt")').code == 0
 
 
+def test_the_row_names_of_a_file_are_compared(script):
+    r = 'write.csv(d[d$B == "v", ], "t.csv")'
+    assert script(r, 'd[d.B == "v"].to_csv("t.csv")').statuses == [SAME]
+    assert script(r, 'd[d.B == "v"].set_axis(range(5, 19)).to_csv("t.csv")').statuses == [OTHER]
+    assert script('write.csv(d, "t.csv")', 'd.to_csv("t.csv", index=False)').statuses == [SAME]
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),
+    [
+        ((1, 2, 3), [SAME, SAME, SAME]),
+        ((1, 5, 3), [SAME, OTHER, SAME]),
+        ((3,), [NEITHER, NEITHER, SAME]),
+        ((2, 3), [NEITHER, NEITHER, SAME]),
+        ((1, 2, 3, 4), [NEITHER, NEITHER, OTHER]),
+    ],
+)
+def test_a_file_that_is_written_again_and_again(script, written, expected):
+    r = "\n".join(f'cat("k\\nk", {k}, file = "t.txt")' for k in (1, 2, 3))
+    done = script(r, "\n".join(f'print("k\\nk", {k}, file=open("t.txt", "w"))' for k in written))
+    assert done.statuses == expected
+    assert done.report.count("does not write t.txt") == expected.count(NEITHER)
+    assert done.report.count("the file t.txt, line 2:") == expected.count(OTHER)
+
+
+def test_a_variable_that_differs_beside_a_result_that_agrees(script):
+    r = "{ k <- 2; print(1) }"
+    assert script(r, "k = 3\nprint(1)").statuses == [OTHER]
+    assert script(r, "print(1)").statuses == [SAME]
+    assert "another form" not in script("{ k <- 2; print(1) }", "k = len\nprint(5)").report
+
+
+def test_a_spare_value_is_shown_with_its_code(script):
+    done = script("invisible()", "pass\nfor k in [1]:\n    print(k)\nprint(2.5)\npass")
+    assert "`print(2.5)`" in done.report and "`pass`" not in done.report
+    assert "`for k in [1]: print(k)`" in done.report
+
+
 def test_other_files(script):
     assert (
         script(
@@ -286,6 +324,11 @@ def test_variables_that_change_in_place(script):
     )
     assert script(r, python.format(5, 2)).statuses == [SAME] * 4
     assert script(r, python.format(6, 3)).statuses == [SAME, OTHER] * 2
+    r = "v <- c(1, 2)\nv[1] <- 5\nl <- list(a = 1)\nl$a <- 2"
+    assert (
+        script(r, 'v = [1, 2]\nv[0] = 6\nl = {"a": 1}\nl["a"] = 3\npass').statuses
+        == [SAME, OTHER] * 2
+    )
 
 
 def test_the_order_of_a_factors_levels_is_compared(script):
@@ -418,6 +461,15 @@ def test_both_refuse_only_if_python_makes_the_same_refusal(cases, r, right, wron
     )
     assert results["right"].ok and "Both refuse" in str(results["right"]), str(results["right"])
     assert not results["wrong"].ok
+
+
+def test_a_cases_python_goes_on_after_a_refusal_but_not_after_an_accident():
+    r, refusal = "lm(A ~ y, d)\n2", 'lm("A ~ y", d)\n'
+    assert statuses(compare(r, refusal + "2", {"d": D}, raises=pa.DataError)) == [SAME, SAME]
+    assert statuses(compare(r, refusal + "3", {"d": D}, raises=pa.DataError)) == [SAME, OTHER]
+    result = compare(r, refusal + "1 / 0\n1 / 0\n3", {"d": D}, raises=pa.DataError)
+    assert statuses(result) == [SAME, NEITHER, "failed in Python"]
+    assert statuses(compare("k <- 1\n1\n2\nk <- 2", lambda: 1 / 0))[2] == "failed in Python"
 
 
 def test_the_user_may_name_the_refusal(cases):

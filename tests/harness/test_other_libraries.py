@@ -182,7 +182,21 @@ def test_the_usual_mistakes_of_a_port():
         stats.ttest_ind(*halves(D)),
         stats.ttest_ind(*halves(D)[::-1], equal_var=False),
     )
-    assert check(ANOVA, stats.f_oneway(*GROUPS)).status == "differs"
+    first = stats.f_oneway(*GROUPS)
+    assert check(ANOVA, first).differences[0].aspect == "shape"
+    assert check("anova(lm(y ~ 1, d))", first).differences[0].aspect == "shape"
+    assert check("list()", first).status == "differs"
+    assert check("quantile(d$y, 0:7 / 7)", D["y"].describe()).differences[0].aspect == "label"
+    assert (
+        check(PAIRS, pairwise_tukeyhsd(D["y"][:16], list("abcd") * 4)).differences[0].aspect
+        == "shape"
+    )
+    assert (
+        check("pairs(emmeans(lm(y ~ A, d), ~ A), exclude = 3)", pairwise_tukeyhsd(D["y"], D["A"]))
+        .differences[0]
+        .aspect
+        == "shape"
+    )
     assert check(ANOVA, pg.anova(D, "y", "A")).status == "differs"
     assert check(ONE_WAY, stats.tukey_hsd(*GROUPS)).status == "differs"
     assert check(TUKEY, stats.tukey_hsd(*GROUPS[:2])).status == "differs"

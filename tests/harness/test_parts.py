@@ -15,11 +15,22 @@ from crosscheck.comparison.cells import text_of
 from crosscheck.comparison.context import Context
 from crosscheck.comparison.described import numbers_in, parse
 from crosscheck.comparison.findings import Findings
+from crosscheck.comparison.judging import Judge
+from crosscheck.comparison.likeness import (
+    BARELY,
+    NOT_AT_ALL,
+    OTHER_LABELS,
+    OTHER_SHAPE,
+    SAME_FORM,
+    likeness,
+)
 from crosscheck.comparison.pairing import pair
 from crosscheck.comparison.printed import text_differences
+from crosscheck.comparison.statements import RText, RValue, read_table
 from crosscheck.comparison.text import compare_text, is_rounded_from, numbers_of, words_of
 from crosscheck.comparison.tolerances import Allowance
 from crosscheck.comparison.verdicts import Verdict, excerpt, tally
+from crosscheck.pythonside import Said, Shown
 
 EPSILON = np.finfo(float).eps
 
@@ -132,6 +143,7 @@ def test_a_covariance_matrix_and_one_that_is_not():
     assert_allows(first, 1e-9, [4e-9, 6e-9])
     assert_allows(second, 1e-9, [6e-9, 9e-9])
     assert_allows(matrix(["a", "b"], a=[4, 1e-15], b=[0, 9])[0], 1e-9, [4e-9, 6e-9])
+    assert_allows(matrix(["a", "b"], a=[4, None], b=[None, None])[0], 1e-9, [4e-9, 4e-13])
     assert_allows(matrix(["a", "b"], a=[4, 2], b=[1, 9])[0], 1e-9, 4e-13)
     assert_allows(matrix(["a", "b"], a=[4, 1e-10], b=[0, 9])[0], 1e-9, 4e-13)
     assert_allows(matrix(["b", "a"], a=[4, 1], b=[1, 9])[0], 1e-9, 4e-13)
@@ -244,6 +256,77 @@ def test_agreement_decides_only_between_equals_and_only_once_the_run_has_failed(
     assert pair([True, False], 1, lambda i, j: 1, lambda i, j: i == 1) == {0: 0}
     assert pair([True, True], 1, lambda i, j: 1.25 - i / 4, lambda i, j: i == 1) == {0: 0}
     assert pair([True, True], 1, lambda i, j: 0, lambda i, j: True) == {}
+
+
+THIRD, WORD = (
+    RValue(parse(vector(1 / 3))),
+    RValue(parse({"type": "vector", "names": None, "text": ["b"]})),
+)
+NAMED = RValue(parse(vector(1, 2) | {"names": ["a", "b"]}))
+NOTED = RValue(
+    parse(
+        result(
+            "summary_emm", frame=frame(y=[1]), mesg={"type": "vector", "names": None, "text": ["b"]}
+        )
+    )
+)
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours", "expected"),
+    [
+        (THIRD, Shown(0.9), SAME_FORM),
+        (THIRD, Shown(4), OTHER_LABELS),
+        (RValue(parse(vector(3))), Shown(4), SAME_FORM),
+        (THIRD, Shown([1.5, 2.5]), OTHER_SHAPE),
+        (THIRD, Shown(len), BARELY),
+        (THIRD, Said("m 0.9"), OTHER_SHAPE),
+        (THIRD, Said("m"), NOT_AT_ALL),
+        (THIRD, Said("m 1 2"), NOT_AT_ALL),
+        (NAMED, Said("m 1"), NOT_AT_ALL),
+        (NAMED, Shown({"a": 5, "b": 6}), SAME_FORM),
+        (NAMED, Shown({"a": 1, "c": 2}), OTHER_LABELS),
+        (NOTED, Shown({"frame": pd.DataFrame({"y": [2]}), "mesg": ["c"]}), SAME_FORM),
+        (RValue(parse({"type": "other", "class": "ggplot"})), Shown(1), OTHER_SHAPE),
+        (WORD, Said("b"), SAME_FORM),
+        (WORD, Said("a"), BARELY),
+        (WORD, Shown("c"), BARELY),
+        (WORD, Said("b 1"), NOT_AT_ALL),
+        (RText("m 1"), Said("m 2"), SAME_FORM),
+        (RText("m 1"), Said("a 2"), OTHER_LABELS),
+        (RText("m 1"), Said("z 2"), OTHER_LABELS),
+        (RText("m 1"), Shown(2.5), OTHER_LABELS),
+        (RText("m 1"), Said("m 1 2"), BARELY),
+        (RText("m 1 2"), Said("m 1"), BARELY),
+        (RText("m 1"), Said("m"), NOT_AT_ALL),
+        (RText("m 1"), Shown([1]), NOT_AT_ALL),
+        (RText("m b"), Said("m a"), BARELY),
+        (RText("m: b"), Said("n: a"), NOT_AT_ALL),
+        (RText("m", fixed=True), Said("m"), BARELY),
+        (RText("m", fixed=True), Said("a"), NOT_AT_ALL),
+        (RText("m", fixed=True), Said("z"), NOT_AT_ALL),
+    ],
+)
+def test_how_alike_two_results_are(theirs, ours, expected):
+    assert likeness(Judge({}, port=True), theirs, ours, decisive=False) == expected
+
+
+def test_the_grades_of_likeness():
+    assert NOT_AT_ALL == 0 < BARELY < OTHER_SHAPE < OTHER_LABELS < SAME_FORM < 2 * OTHER_LABELS
+
+
+@pytest.mark.parametrize(("header", "index"), [("", [7]), ("A", [0]), ("z", [0])])
+def test_only_a_column_without_a_name_holds_the_row_names_of_a_file(header, index):
+    assert read_table("t.CSV", f"{header},y\n7,1.5\n").index.tolist() == index
+    assert read_table("t.tsv", f"{header}\ty\n7\t1.5\n")["y"].tolist() == [1.5]
+    assert read_table("t.csv", 'a\n"') is None and read_table("t.txt", "a\n1") is None
+
+
+def test_rows_without_labels_are_called_by_their_numbers():
+    found = Judge({}).compare(
+        RValue(parse(frame(y=[1, 1, 1, 1]))), Shown(pd.DataFrame({"y": [2] * 4})), "t"
+    )
+    assert [own.where for own in found.differences] == [f"t, row {k}, column y" for k in "1234"]
 
 
 def test_numbers_in_text():
@@ -393,7 +476,7 @@ def test_every_line_of_printed_text_that_differs_is_reported():
 def test_printing_with_rs_numbers_reaches_every_part():
     data = {"y": [1, 2, 4, 6, 9], "g": list("aabbb")}
     fit, other = pa.lm("y ~ g", data), pa.lm("y ~ g", data | {"y": [1, 2, 4, 6, 12]})
-    described = result("lm", coefficients=vector(*other.coefficients))
+    described = result("lm", coefficients=vector(*other.coefficients), rank=vector(2))
     assert text_differences(described, repr(other).split("\n"), fit, "") == []
     ours, theirs = (pa.TukeyHSD(pa.aov("y ~ g", own.model)) for own in (fit, other))
     table = frame(**{name: list(own) for name, own in theirs["g"].items()})

@@ -111,6 +111,16 @@ def test_a_three_way_array_is_matched_by_its_labels():
     tells_apart("array(1:8, c(2, 2, 2))", np.arange(1, 9).reshape(2, 2, 2).T, np.arange(1, 9))
 
 
+def test_the_axes_of_an_array():
+    r = "tapply(d$y, d[c('A', 'B', 'C')], mean)"
+    tells_apart(r, CELL_MEANS.rename_axis(["0", "1", "2"]), CELL_MEANS.rename_axis(["B", "A", "C"]))
+    assert check(r, CELL_MEANS.droplevel(0)).differences[0].aspect == "shape"
+    cells = pd.Series(range(1, 9), pd.MultiIndex.from_product([[1, 2]] * 3)).swaplevel(0, 2)
+    tells_apart(
+        "array(1:8, c(2, 2, 2))", cells, cells.rename({2: 3}, level=0), cells.swaplevel(0, 1)
+    )
+
+
 def test_a_two_way_table_is_matched_by_its_labels():
     right = D.groupby(["A", "B"])["y"].mean()
     r = "tapply(d$y, d[c('A', 'B')], mean)"
@@ -134,6 +144,11 @@ def test_labels_that_one_side_lacks_are_said_not_to_be_compared():
     )
     assert "labels" not in str(check("tapply(d$y, d$A, mean)", BY_A))
     assert "labels" not in str(check("d$y", D["y"]))
+    assert "labels" not in tells_apart("diag(2)", np.eye(2), np.ones((2, 2)))
+    assert "labels" in tells_apart(
+        "cbind(a = 1:2, b = 3:4)", pd.DataFrame([[1, 3], [2, 4]]), np.eye(2)
+    )
+    assert "labels" in tells_apart("rbind(a = 1:2, b = 3:4)", [[1, 2], [3, 4]], np.eye(2))
 
 
 def test_order_counts_where_it_is_the_result():
@@ -184,6 +199,10 @@ def test_groups_may_come_in_another_order_unless_r_has_ranked_them():
         "aggregate(y ~ B + A, transform(d, B = (B == 'u') * 2.5), mean)",
         doses,
         doses.assign(B=list(doses["B"][::-1])),
+    )
+    backwards = right.sort_values(["A", "B"], ascending=False)
+    tells_apart(
+        "aggregate(y ~ A + B, d, mean)[6:1, ] |> dplyr::as_tibble()", right, backwards.assign(y=0)
     )
     ranked = pd.DataFrame({"y": [1, 2, 3], "z": [5, 4, 6]})
     tells_apart("data.frame(y = 1:3, z = c(5, 4, 6))", ranked, ranked[::-1])
