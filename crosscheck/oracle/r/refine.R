@@ -46,6 +46,8 @@ refined <- list(
     if (!all(names(list(...)) == "control")) return(found)  # the polish knows nothing of bounds
     settings <- list(reltol = 1e-15, ndeps = rep(1e-4, length(start)))
     found$par <- stats::optim(found$par, objective, method = "BFGS", control = settings)$par
+    # Where the polish finds nothing to do, what rests on the optimiser must still be seen to move.
+    found$par <- found$par + 1e-10 * (1 + abs(found$par))
     found
   },
   fdHess = function(pars, fun, ..., .relStep, minAbsPar) {
