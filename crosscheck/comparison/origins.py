@@ -70,7 +70,7 @@ def _allow_on_scale(numbers: Numbers, tolerance: Tolerance, scales: Floats) -> N
 
 def _method_of(record: Record) -> _Method:
     def says(pattern: str) -> bool:
-        return any(re.search(f"adjustment: {pattern} method", k) for k in record.footnotes)
+        return any(re.search(rf"adjustment: {pattern}\b", k) for k in record.footnotes)
 
     if record.r_class == "TukeyHSD" or says("(tukey|dunnettx)"):
         return _TUKEY
@@ -80,7 +80,9 @@ def _method_of(record: Record) -> _Method:
         is_family and record.r_class in ("summary.glht single-step", "confint.glht")
     ):
         return _MULTIVARIATE_T
-    return _Method()
+    if record.r_class.startswith("summary.glht"):
+        return _Method(tolerances.MULTCOMP_P)
+    return _Method(tolerances.SIDAK_P) if says("sidak") else _Method()
 
 
 def tag(value: Value, name: str = "", method: _Method | None = None) -> None:

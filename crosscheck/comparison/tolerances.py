@@ -26,6 +26,9 @@ STATISTICS = Tolerance("test statistics", 1e-9, 1e-9)  # of 1
 SUMS_OF_SQUARES = Tolerance("sums of squares", 1e-9, 100 * EPSILON)  # of their total
 LIMITS = Tolerance("limits", 1e-9, 1e-9)  # of the interval's width
 P_VALUES = Tolerance("p-values", 1e-8, 1e-300)  # of 1
+# Known differences go by these names, which a number keeps when it is taken out of its table.
+SIDAK_P = P_VALUES._replace(name="Sidak's p-values")
+MULTCOMP_P = P_VALUES._replace(name="multcomp's p-values")
 TUKEY_P = Tolerance("Tukey p-values", 1e-6, 1e-6)
 TUKEY_LIMITS = Tolerance("Tukey limits", 1e-9, 1e-6)
 TUKEY_OTHERS = Tolerance("Tukey's distribution", 1e-6)

@@ -14,7 +14,9 @@ import pyanova as pa
 from crosscheck import Difference, compare
 from crosscheck.cases.files import SHIPPED_CASES, find_cases
 from crosscheck.checking import check as check_case
+from crosscheck.comparison.described import parse
 from crosscheck.comparison.known import known_differences
+from crosscheck.comparison.proofs import in_rs_order
 from crosscheck.fuzz.arbiter import ExactFit, f_tail
 from crosscheck.oracle.recordings import RecordedOracle
 from crosscheck.oracle.versions import REFERENCE, TESTED
@@ -84,10 +86,9 @@ def test_entries_have_a_first_and_a_last_version():
     ],
 )
 def test_bounds(name, aspect, theirs, ours, fits):
-    context = "summary_emm\nP value adjustment: sidak method"
-    difference = Difference(aspect, "", theirs, ours, "p.value", context=context)
+    difference = Difference(aspect, "", theirs, ours, "", "(Sidak's p-values)", "summary_emm")
     assert ENTRIES[name].fits(difference) == fits
-    assert not ENTRIES[name].fits(dataclasses.replace(difference, context="anova"))
+    assert not ENTRIES[name].fits(dataclasses.replace(difference, context="anova", tolerance=""))
 
 
 def test_a_difference_of_a_version_is_excused_only_in_that_version():
@@ -175,6 +176,28 @@ def test_an_entry_holds_only_with_its_proof(name, entry, spoiling):
     assert check_case(CASES[name], Altered(REFERENCE, spoiling)).status == "differs"
 
 
+def test_rows_of_another_length_are_not_the_same_rows():
+    fit = pa.lm("y ~ A", D)
+    theirs = parse(
+        {
+            "type": "parts",
+            "class": "summary_emm",
+            "parts": [
+                {
+                    "name": "frame",
+                    "value": {
+                        "type": "table",
+                        "rows": None,
+                        "columns": [{"name": "A", "text": ["c", "a"]}],
+                    },
+                }
+            ],
+        }
+    )
+    assert in_rs_order(theirs, pa.emmeans(fit, "A")) is None
+    assert in_rs_order(theirs, pa.emmeans(fit, "A")[[0, 2]])["frame"]["A"].tolist() == ["c", "a"]
+
+
 def test_where_r_stops_by_accident_our_answer_is_not_called_identical():
     result = check_case(CASES["found_by_search::backticked-name-with-aliasing"], RecordedOracle())
     assert [own.status for own in result.verdicts] == ["identical", "not compared", "identical"]
@@ -227,6 +250,13 @@ def test_a_port_is_excused_only_if_the_user_opts_in():
     assert not check(
         r, changed(own.to_frame(), 1, "p.value", plus=1e-13), d, known_differences=True
     ).ok
+
+
+@live_r
+def test_a_known_difference_follows_a_column_out_of_its_table():
+    d = D.assign(y=D["y"] + 100 * (D["A"] == "c"))
+    r = "summary(pairs(emmeans(lm(y ~ A, d), ~ A), adjust = 'sidak'))$p.value"
+    assert "sidak-loses-small-p-values" in dict(compare(r, data={"d": d}).explained)
 
 
 @live_r

@@ -360,7 +360,7 @@ def test_a_function_may_return_the_last_value_alone():
     assert "not compared, line 3" in str(result) and "as far as it was compared" in str(result)
     assert (
         check("cat('m', 2 / 3)", "m 0.6666667").ok
-        and not check("cat('m', 2 / 3)", "n 0.6666667").ok
+        and check("cat('m', 2 / 3)", "n 0.6666667").status == "differs"
     )
 
 

@@ -70,6 +70,8 @@ def test_the_tolerances_are_those_of_the_manual():
         "SUMS_OF_SQUARES": (1e-9, 100 * EPSILON),
         "LIMITS": (1e-9, 1e-9),
         "P_VALUES": (1e-8, 1e-300),
+        "SIDAK_P": (1e-8, 1e-300),
+        "MULTCOMP_P": (1e-8, 1e-300),
         "TUKEY_P": (1e-6, 1e-6),
         "TUKEY_LIMITS": (1e-9, 1e-6),
         "TUKEY_OTHERS": (1e-6, 0),

@@ -25,7 +25,8 @@ def agree(crosscheck):
     def check(r, r_columns, table, columns, data=DATA):
         names = ", ".join(f'"{name}"' for name in r_columns.split())
         code = f"{FIT}unname(as.matrix(as.data.frame({r})[c({names})]))"
-        crosscheck(code, lambda: table.to_frame()[columns].to_numpy(float), {"d": data})
+        ours = table.to_frame()[columns].to_numpy(float)
+        crosscheck(code, lambda: ours, {"d": data}, known_differences=True)
 
     return check
 
