@@ -33,7 +33,7 @@ CRUDE = ("_LShift", "_RShift", "_BitOr", "_BitAnd", "_BitXor", "_Invert")
 def parse_arguments():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("group", choices=GROUPS)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=3)
     parser.add_argument("--sample", type=int, default=400, help="how many mutants to try")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument(
