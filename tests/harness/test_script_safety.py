@@ -42,6 +42,8 @@ def precious(tmp_path_factory):
         "done <- file.copy('d.csv', dirname(PATH))",
         "done <- file.rename(PATH, 'moved.csv')",
         "done <- file.create(PATH)",
+        "done <- file.symlink(PATH, 'link.csv'); write.csv(d, 'link.csv')",
+        "done <- file.link(PATH, 'link.csv'); write.csv(d, 'link.csv')",
         "fs::file_delete(PATH)",
         "fs::file_copy('d.csv', PATH, overwrite = TRUE)",
         "fs::file_move(PATH, 'moved.csv')",

@@ -13,10 +13,12 @@ devices <- c(
   "cairo_pdf", "cairo_ps"
 )
 # The arguments that name what a function changes, where its name does not say that it writes.
+# A link counts as changing its source, since that could be written through it.
 changed_by <- list(
   base = list(
     dir.create = "path", unlink = "x", file.rename = c("from", "to"), file.copy = "to",
-    file.append = "file1", file.symlink = "to", file.link = "to", Sys.chmod = "paths"
+    file.append = "file1", file.symlink = c("from", "to"), file.link = c("from", "to"),
+    Sys.chmod = "paths"
   ),
   utils = list(
     download.file = "destfile", zip = "zipfile", tar = "tarfile", unzip = "exdir", untar = "exdir"
@@ -25,7 +27,7 @@ changed_by <- list(
     file_create = "path", file_delete = "path", file_touch = "path", file_chmod = "path",
     file_chown = "path", file_copy = "new_path", file_move = c("path", "new_path"),
     dir_create = "path", dir_delete = "path", dir_copy = "new_path",
-    link_create = "new_path", link_delete = "path", link_copy = "new_path"
+    link_create = c("path", "new_path"), link_delete = "path", link_copy = "new_path"
   )
 )
 writer_names <- "write|save|export|^(agg_|svglite|Cairo|print[.]r(docx|pptx)$)"
@@ -54,7 +56,7 @@ is_within <- function(path, folders) {
 }
 
 is_path <- function(path) {
-  !is.na(path) && nchar(path, "bytes") < 1000 &&
+  !is.na(path) && nchar(path, "bytes") < 4096 &&
     !grepl("^(|stdin|clipboard.*|X11_.*|nul:?|/dev/(null|std.*)|[|].*)$|\n", path, useBytes = TRUE)
 }
 
