@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from pyanova import generics
 from pyanova.arguments import choose, flag, probability, public
@@ -161,6 +160,7 @@ def _omega(terms: pd.DataFrame, strata: Mapping[str, pd.DataFrame], partial: boo
 def _limit(sizes: Any, df: Any, error_df: Any, chance: float) -> Any:
     """Return the effect sizes at which the observed ones would have this cumulative `chance`."""
     from scipy.optimize import brentq
+    from scipy.stats import ncf  # special.ncfdtr has only four digits in SciPy 1.12
 
     def solve(size: float, df1: float, df2: float) -> float:
         if not 0 < size < 1:
@@ -168,10 +168,7 @@ def _limit(sizes: Any, df: Any, error_df: Any, chance: float) -> Any:
         f = size / df1 / ((1 - size) / df2)
 
         def miss(share: float) -> float:
-            return (
-                float(np.nan_to_num(special.ncfdtr(df1, df2, df2 * share / (1 - share), f)))
-                - chance
-            )
+            return float(np.nan_to_num(ncf.cdf(f, df1, df2, df2 * share / (1 - share)))) - chance
 
         reach = 20 * f * df1 + 200
         return brentq(miss, 0, reach / (reach + df2), xtol=1e-14) if miss(0) > 0 else 0.0
