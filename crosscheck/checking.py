@@ -13,7 +13,7 @@ from crosscheck.cases.case import Case
 from crosscheck.comparison.differences import Difference
 from crosscheck.comparison.findings import Findings
 from crosscheck.comparison.judging import Judge
-from crosscheck.comparison.known import KnownDifference
+from crosscheck.comparison.known import KnownDifference, known_differences
 from crosscheck.comparison.ledger import Ledger
 from crosscheck.comparison.sides import enter_function, enter_source, enter_translation
 from crosscheck.comparison.statements import Statement, read_statements
@@ -133,7 +133,7 @@ def _judge_case(case: Case, answer: Answer, result: CheckResult) -> None:
     statements = read_statements(answer)
     for statement in statements if case.lines else ():
         statement.line = case.lines[statement.line - 1]
-    reference = functools.cache(functools.partial(_against_recording, case))
+    reference = functools.cache(lambda: check(case, RecordedOracle()))
 
     def agrees_with_reference(entry: KnownDifference) -> bool:
         if answer.source != "live" or case.path is None:
@@ -164,17 +164,14 @@ def _judge_case(case: Case, answer: Answer, result: CheckResult) -> None:
         raise CrosscheckError(f"columns has {quoted(sorted(unmet))}, which no result of R's has")
 
 
-def _against_recording(case: Case) -> CheckResult:
-    return check(case, RecordedOracle())
-
-
 def _known_failure(case: Case, statements: list[Statement], judge: Judge) -> Findings | None:
     """Refuse a case that would pass without testing anything, unless R's failure is a known one."""
     failed = next((own for own in statements if own.error is not None), None)
     if failed and case.errors == "none":
         difference = failed.failure(excerpt(failed.code), "a result")
         judge.excuse(found := Findings(differences=[difference]), {}, own=not judge.port)
-        if found.explained and _against_recording(case).ok:
+        entries = (own for own in known_differences() if own.id in dict(found.explained))
+        if any(map(judge.agrees_with_reference, entries)):
             return found
         raise CrosscheckError(f"R stopped at line {failed.line}: {failed.error}")
     if broken := next((own for own in statements if _LACKS.search(own.error or "")), None):

@@ -198,6 +198,12 @@ def test_rows_of_another_length_are_not_the_same_rows():
     assert in_rs_order(theirs, pa.emmeans(fit, "A")[[0, 2]])["frame"]["A"].tolist() == ["c", "a"]
 
 
+def test_a_recording_that_stops_at_a_known_error_is_not_its_own_reference():
+    case = CASES["found_by_search::backticked-name-with-aliasing"]
+    result = check_case(dataclasses.replace(case, errors="none"), RecordedOracle())
+    assert "R stopped at line" in result.problem
+
+
 def test_where_r_stops_by_accident_our_answer_is_not_called_identical():
     result = check_case(CASES["found_by_search::backticked-name-with-aliasing"], RecordedOracle())
     assert [own.status for own in result.verdicts] == ["identical", "not compared", "identical"]
