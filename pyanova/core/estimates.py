@@ -167,7 +167,10 @@ class Estimates:
         used = self.on_kept(rows if estimable.all() else rows[estimable])
         table = np.full((3, len(rows)), np.nan)
         table[0, estimable] = used @ self.coefficients
-        table[1, estimable] = np.sqrt(self.covariance.variances(used))
+        # A function that is 0 has no error, even where the error variance is unknown.
+        table[1, estimable] = np.sqrt(
+            np.where(used.any(axis=1), self.covariance.variances(used), 0)
+        )
         table[2, estimable] = self.df(used) if callable(self.df) else self.df
         if self.null_space is None:
             for index in np.flatnonzero(~estimable & ~np.isnan(rows).any(axis=1)):

@@ -13,7 +13,7 @@ import pandas as pd
 
 from pyanova import generics
 from pyanova.annotations import Names
-from pyanova.arguments import UNSET, as_list, flag, reject_unknown, take
+from pyanova.arguments import UNSET, as_list, flag, reject_unknown, take, warn_unused
 from pyanova.arguments import method as method_of
 from pyanova.arrays import Floats, Integers
 from pyanova.core.transformations import ODDS_RATIOS
@@ -87,6 +87,8 @@ def contrast_grid(
 
     if simple is None:
         return within(object.by if by is UNSET else as_list(by))
+    if by is not UNSET:
+        warn_unused("contrast", ["by"], "simple groups by all the other factors.")
     if isinstance(simple, str) and simple == "each" and simple not in layout.levels:
         simple = [[name] for name in layout.names if len(layout.levels[name]) > 1]
     if all(isinstance(item, str) for item in as_list(simple)):
@@ -251,7 +253,8 @@ def _interactions(
         others = result.layout.others([factor])
         result = _contrasts(result, own, others, names[0], (labelling[0], False), passed)
         total = _full_coefficients(result) @ total
-    order = result.layout.combinations([*names, *by])[1]
+    # Under nesting R leaves the rows as the last contrast made them.
+    order = np.arange(len(result)) if grid.nesting else result.layout.combinations([*names, *by])[1]
     in_part = grid.meaning.averaged_in_part
     return replace(
         result.take(order),

@@ -110,7 +110,8 @@ def _effects(labels: list[str], wts: Floats | None = None) -> Family:
 
 def _deleted_effects(labels: list[str], wts: Floats | None = None) -> Family:
     names, matrix, *_ = _effects(labels, wts)
-    matrix = matrix / np.diagonal(matrix)[:, None]
+    with np.errstate(invalid="ignore"):  # a lone mean has no others
+        matrix = matrix / np.diagonal(matrix)[:, None]
     return Family(names, matrix, "differences from mean of others", "fdr")
 
 
@@ -206,7 +207,7 @@ def _built_in(name: str, levels: Levels, arguments: dict[str, object]) -> Family
         if weights.shape not in ((size,), (len(used),)):
             raise ArgumentError(f"wts needs {size} numbers, one for each level.")
         arguments["wts"] = weights[used] if len(weights) == size else weights
-    if len(used) < 2 and build is not _identity:
+    if len(used) < (1 if build in (_identity, _effects, _deleted_effects) else 2):
         return Family([], np.empty((0, size)))
     family = build([levels.labels[i] for i in used], **arguments)
     if not left_out:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from pyanova.annotations import Names
 from pyanova.arguments import UNSET, count, flag, public
+from pyanova.arrays import Floats
 from pyanova.display.labels import label_of
 from pyanova.display.layout import matrix_lines
 from pyanova.display.numbers import format_numbers, signif, zap_small
@@ -78,7 +79,7 @@ def pwpm(
         not isinstance(compared, Grid)
         or compared.parent is None
         or (more.get("simple") is not None and set(compared.by) != set(grid.by))
-        or any((np.count_nonzero(matrix, axis=1) != 2).any() for _, matrix in compared.parent[1])
+        or any(len(rows) > 1 and not _are_pairs(matrix) for rows, matrix in compared.parent[1])
     ):
         raise ArgumentError(
             "pwpm() shows the pairs within by groups. Leave out interaction, simple and nesting."
@@ -92,7 +93,8 @@ def pwpm(
     for rows, coefficients in compared.parent[1]:
         own = np.arange(start, start := start + len(coefficients))
         cells = np.full((len(rows), len(rows)), "", dtype=object)
-        first, second = np.transpose([np.flatnonzero(row) for row in coefficients])
+        own = own if len(rows) > 1 else own[:0]  # a lone mean in a nest has no pair
+        first, second = np.nonzero(coefficients[: len(own)])[1].reshape(-1, 2).T
         above = (second, first) if flag("flip", flip) else (first, second)
         if flag("pvals", pvals):
             p = tests.columns["p.value"][own].tolist()
@@ -115,6 +117,10 @@ def pwpm(
     legend += [f"Diagonal: [Estimates] ({estimates.estimate}) {response}"] if means else []
     legend += [f"{lower} triangle: Comparisons ({tests.estimate})   {direction}"] if diffs else []
     return PairwiseMatrix(matrices, tuple(legend))
+
+
+def _are_pairs(coefficients: Floats) -> bool:
+    return bool((np.count_nonzero(coefficients, axis=1) == 2).all())
 
 
 def _numbers(table: Summary, digits: int | None) -> list[str]:

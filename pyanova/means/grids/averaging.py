@@ -22,16 +22,15 @@ WEIGHTINGS = ("equal", "proportional", "outer", "cells", "flat")
 def average(grid: Grid, keep: Sequence[str], weights: object = None) -> Grid:
     """Return the means for each combination of `keep`, and of the factors they are nested in.
 
-    Nested factors are averaged one by one, from the innermost outwards; crossed factors are
-    averaged along with the first of them.
+    Nested factors are averaged one by one, first the one that lies within the most others; crossed
+    factors are averaged along with it.
     """
     keep = with_outer(keep, grid.nesting)
     while nested := [name for name in grid.nesting if name not in keep]:
         if not isinstance(weights, str | None):
             raise ArgumentError("Numeric weights cannot be used to average over a nested factor.")
         holders = [outer for name in nested for outer in grid.nesting[name]]
-        lowest = [name for name in nested if name not in holders] or nested
-        inner = ([k for k in lowest if not set(grid.nesting[k]) <= set(keep)] or lowest)[-1]
+        inner = max(reversed(nested), key=lambda name: len(grid.nesting[name]))
         strata = [k for k in dict.fromkeys([*grid.nesting[inner], *nested]) if k != inner]
         kept = [k for k in dict.fromkeys([*keep, *holders, *nested]) if k != inner]
         means = _average(_occurring(grid, inner, strata), kept, weights, strata)
@@ -77,6 +76,9 @@ def _average(grid: Grid, keep: Sequence[str], weights: object, strata: Sequence[
     named = [name for name in over if len(layout.levels[name]) > 1]
     if strata:
         named = [k for k in named if len(layout.combinations([k, *keep])[1]) != len(first)]
+        # R names a nested factor last if it has no two levels in the very first stratum.
+        in_first = layout.cells(strata) == 0
+        named.sort(key=lambda k: k in grid.nesting and len(set(layout.codes[k][in_first])) < 2)
     averaged_over = (*grid.meaning.averaged_over, *named)
 
     def summed(values: Floats) -> Floats:

@@ -220,8 +220,9 @@ def joint_tests(
             if test.df1 or flag("show0df", show0df):
                 results.append((name, rows[0], test))
 
-    order = {name: i for i, name in enumerate([*map(":".join, terms), "(confounded)"])}
-    results.sort(key=lambda result: order[result[0]])
+    # R lists the confounded effects last, with their groups in the order of the grid's rows.
+    order = {":".join(term): place for place, term in enumerate(terms)}
+    results.sort(key=lambda result: order.get(result[0], len(terms) + result[1]))
     labels = Layout.of_columns({"model term": [name for name, _, _ in results]}, len(results))
     firsts = np.array([row for _, row, _ in results], np.intp)
     labels = labels.joined(grid.layout.select(by, firsts))
@@ -241,8 +242,8 @@ def _terms(grid: Grid, by: Sequence[str]) -> Iterator[tuple[str, ...]]:
         known = predictors_of(model, list(model.design.terms.variables))
         free = {name for name in factors if name not in known}
         own = [predictors_of(model, term) for term in model.design.terms.terms]
-        own += [with_outer([name], grid.nesting) for name in grid.nesting]
         spans = [free | set(names) for names in [[], *own]]
+        spans += [set(with_outer([name], grid.nesting)) for name in grid.nesting]
     for size in range(1, max(map(len, spans)) + 1):
         spanned = ([k for k in factors if k in span] for span in spans)
         found = {term for names in spanned for term in itertools.combinations(names, size)}
