@@ -14,7 +14,7 @@ from pyanova.core.fit import as_fit
 from pyanova.design.data import Data
 from pyanova.design.evaluation import Evaluator, column_names
 from pyanova.design.values import as_numbers
-from pyanova.errors import ArgumentError, suggest
+from pyanova.errors import ArgumentError, note, suggest
 from pyanova.holding import inner
 from pyanova.means.contrasts.families import DEGREE_NAMES
 from pyanova.means.grids.functions import LinearFunctions
@@ -115,25 +115,29 @@ def _run(grid: Grid, expression: Node, name: str, step: float) -> Floats:
 def _differenced(grid: Grid, var: str, degree: int, run: Floats) -> Grid:
     """Turn predictions at neighbouring values into divided differences."""
     steps = grid.layout.groups([STEP])
-    offset = np.zeros(len(grid)) if grid.offset is None else grid.offset
-    values = np.column_stack([grid.functions.dense(), offset])[np.array(steps)]
+    if grid.offset is not None and np.ptp(grid.offset[np.array(steps)], axis=0).any():
+        note(f"The offset changes with {var}. As in emmeans, the trends leave that out.")
+    values = grid.functions.dense()[np.array(steps)]
     slopes = []
     for order in range(1, degree + 1):
         differences = np.diff(values, order, axis=0)
         central = differences[(len(differences) - 1) // 2]
         slopes.append(central / (math.factorial(order) * run[steps[0], None] ** order))
-    stacked = np.vstack(slopes)
 
     base = grid.take(np.tile(steps[0], degree))
     layout = base.layout.select(base.layout.others([STEP]))
     if degree > 1:
+        if "degree" in layout.names:
+            raise ArgumentError(
+                "max_degree adds a factor called degree. Rename the one in the data."
+            )
         orders = Layout.crossing({"degree": (*DEGREE_NAMES, "quintic")[:degree]})
         layout = layout.joined(orders.select(rows=np.repeat(np.arange(degree), len(steps[0]))))
     return replace(
         base,
         layout=layout,
-        functions=LinearFunctions.of(stacked[:, :-1]),
-        offset=None if grid.offset is None else stacked[:, -1],
+        functions=LinearFunctions.of(np.vstack(slopes)),
+        offset=None,
         scale=Scale(),
         meaning=replace(grid.meaning, name=f"{var}.trend", description="emtrends"),
     )
