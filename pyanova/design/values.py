@@ -15,7 +15,7 @@ from pyanova.design.codings import Coding
 from pyanova.design.collation import collation_key
 from pyanova.design.times import elapsed, is_time, time_labels
 from pyanova.display.numbers import number_label
-from pyanova.errors import DataError
+from pyanova.errors import DataError, quoted
 
 MISSING = -1
 _GLANCE = 4096
@@ -127,6 +127,15 @@ class Matrix:
 
     def __getitem__(self, rows: Array | slice) -> Matrix:
         return Matrix(self.values[rows], self.names)
+
+    def in_order(self, names: Sequence[str], role: str) -> Matrix:
+        """Match the columns to some `names`. If either side only counts them, go by position."""
+        counted = [str(place + 1) for place in range(len(self.names))]
+        if list(self.names) in (list(names), counted) or list(names) == counted:
+            return self
+        if sorted(self.names) != sorted(set(names)):
+            raise DataError(f"{role} needs the columns {quoted(names)}, as in the fit.")
+        return Matrix(self.values[:, [self.names.index(name) for name in names]], tuple(names))
 
 
 Value: TypeAlias = Array | Factor | Matrix

@@ -203,3 +203,20 @@ def test_later_edits_of_the_data_do_not_reach_a_fit():
     before = str(pa.emmeans(fit, "g")), pa.residuals(fit).tolist()
     data.loc[:, ["x", "y", "z"]] = 1.0
     assert (str(pa.emmeans(fit, "g")), pa.residuals(fit).tolist()) == before
+
+
+def test_the_columns_of_a_new_matrix_are_matched_to_those_of_the_fit():
+    both = D[["x", "z"]]
+    fit, expected = pa.lm("y ~ M", {"y": D["y"], "M": both}), pa.fitted(pa.lm("y ~ x + z", D))
+    for new in (both, both[["z", "x"]], both.to_numpy()):
+        np.testing.assert_allclose(pa.predict(fit, {"M": new}), expected)
+    with pytest.raises(pa.DataError, match="needs the columns 'x', 'z'"):
+        pa.predict(fit, {"M": both.set_axis(["p", "q"], axis=1)})
+
+
+@pytest.mark.parametrize("kind", [dict, pd.Series, lambda own: list(own.values())[::-1]])
+def test_levels_for_the_responses_are_matched_to_them(kind):
+    levels = {"t": kind({"z": "after", "y": "before"})}
+    means = pa.emmeans(pa.lm("cbind(y, z) ~ 1", D), "t", mult_levs=levels)
+    assert list(means["t"]) == ["before", "after"]
+    np.testing.assert_allclose(means["emmean"], D[["y", "z"]].mean())

@@ -33,6 +33,7 @@ from pyanova.design.parts.digest import RowsUnavailableError
 from pyanova.design.terms import expand
 from pyanova.display.labels import label_of
 from pyanova.errors import ArgumentError, LimitError, UnsupportedError, note, quoted, suggest
+from pyanova.inputs import in_order_of
 from pyanova.means.grids.averaging import WEIGHTINGS
 from pyanova.means.grids.functions import LinearFunctions, Piece
 from pyanova.means.grids.grid import EmmGrid, Grid, Inference, Meaning, describe_nesting
@@ -330,7 +331,8 @@ def _response_levels(
     if levels is None:
         own = model.responses if all(model.responses) else range(1, len(model.responses) + 1)
         return {(as_list(names) or ["rep.meas"])[0]: tuple(own)}
-    factors = {name: as_levels(as_list(values)) for name, values in levels.items()}
+    columns = {name: in_order_of("mult_levs", levels[name], model.responses) for name in levels}
+    factors = {name: as_levels(as_list(values)) for name, values in columns.items()}
     if math.prod(map(len, factors.values())) != len(model.responses):
         raise ArgumentError(f"The levels in mult_levs must combine into {quoted(model.responses)}.")
     return factors
