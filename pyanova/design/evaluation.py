@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import math
 from collections.abc import Callable
@@ -9,19 +10,28 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyanova.arrays import Array
 from pyanova.design.codings import CODING_FUNCTIONS, Coding, completed, resolve_coding
 from pyanova.design.data import Data, to_value
 from pyanova.design.functions import FUNCTIONS, Memory
 from pyanova.design.functions.registry import Dots, one_number
 from pyanova.design.patsy_habits import refuse_patsy_call, refuse_patsy_coding, refuse_patsy_name
-from pyanova.design.times import counts_days, in_unit, is_time
-from pyanova.design.values import Value, as_factor, as_numbers, logical, text
-from pyanova.errors import ArgumentError, FormulaError, PyanovaError, UnsupportedError, suggest
+from pyanova.design.times import SECONDS_IN, counts_days, in_unit, is_time, unit_of_differences
+from pyanova.design.values import Matrix, Value, as_factor, as_numbers, logical, text
+from pyanova.errors import (
+    ArgumentError,
+    FormulaError,
+    PyanovaError,
+    UnsupportedError,
+    note,
+    suggest,
+)
 from pyanova.syntax.deparse import deparse, deparse_bare
 from pyanova.syntax.matching import match_arguments
 from pyanova.syntax.nodes import Call, Constant, Node, Symbol, call, operands_of, unchain
 
 BUILT_IN_NAMES = {"pi": math.pi, "T": True, "F": False}
+IN_PARTS = "in parts"  # among the memories, if no evaluation sees all rows
 
 
 class Evaluator:
@@ -36,9 +46,24 @@ class Evaluator:
         first, links = unchain(node, "+", "-")
         value = self._located(first, self._evaluate, first)
         for link in links:
-            operator = FUNCTIONS[link.name or ""].implementation
-            value = self._located(link, operator, value, self(link.operands[1]))
+            operator, other = FUNCTIONS[link.name or ""].implementation, self(link.operands[1])
+            if link.name == "-" and is_time(value) and is_time(other):
+                operator = functools.partial(self._time_between, deparse(link))
+            value = self._located(link, operator, value, other)
         return value
+
+    def _time_between(self, label: str, later: Array, earlier: Array) -> Value:
+        """Subtract dates or times, in the unit that R chooses. New rows keep that of the fit."""
+        subtract = FUNCTIONS["-"].implementation
+        if counts_days(later) and counts_days(earlier):
+            return subtract(later, earlier)
+        if IN_PARTS in self.memories:
+            raise UnsupportedError("The unit of this depends on all rows. Add it as a column.")
+        seconds = as_numbers(subtract(in_unit(later, days=False), in_unit(earlier, days=False)))
+        if label not in self.memories:
+            self.memories[label] = {"unit": unit_of_differences(seconds)}
+            note(f"{label} counts in {self.memories[label]['unit']}, as R's difftime does here.")
+        return seconds / SECONDS_IN[self.memories[label]["unit"]]
 
     def _located(self, node: Node, function: Callable[..., Value], *arguments: object) -> Value:
         try:
@@ -66,11 +91,14 @@ class Evaluator:
         return self._call(node, node.name)
 
     def _column(self, name: str) -> Value:
-        """Return a column. New dates and times take the unit of those that were fitted."""
+        """Return a column. New times take the fitted unit, and a matrix the fitted order."""
         value = self.data[name]
         if is_time(value):
             memory = self.memories.setdefault(f"unit of {name}", {"days": counts_days(value)})
             return in_unit(value, days=memory["days"])
+        if isinstance(value, Matrix):
+            memory = self.memories.setdefault(f"columns of {name}", {"names": value.names})
+            return value.in_order(memory["names"], name)
         return value
 
     def _call(self, node: Call, name: str) -> Value:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container
 
 from pyanova.design.functions import FUNCTIONS
-from pyanova.errors import FormulaError
+from pyanova.errors import FormulaError, UnsupportedError
 from pyanova.syntax.deparse import deparse, deparse_bare, quote_name
 from pyanova.syntax.nodes import Call, Constant, Symbol
 
@@ -48,6 +48,8 @@ def refuse_patsy_call(node: Call) -> None:
     name, operands = node.name or "", [deparse(operand) for operand in node.operands]
     if name == "Q" and len(operands) == 1 and isinstance(quoted := node.operands[0], Constant):
         raise _refusal(deparse(node), f"{quote_name(str(quoted.value))}, in backticks if need be")
+    if name in ("bs", "ns", "cr", "cc"):
+        raise UnsupportedError(f"Formulas have no splines. Give {name}()'s columns as a matrix.")
     for module in _MODULES:
         name = name.removeprefix(module)
     if name in _TEMPLATES and len(operands) == _TEMPLATES[name].count("{"):

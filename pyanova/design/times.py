@@ -17,6 +17,7 @@ from pyanova.display.labels import label_of
 from pyanova.errors import DataError
 
 _DAYS = np.dtype("datetime64[D]")
+SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400}
 
 
 def is_time(value: object) -> TypeGuard[Array]:
@@ -48,6 +49,12 @@ def elapsed(times: Array) -> Floats:
     """Return the days or the seconds since 1970."""
     unit = np.timedelta64(1, "D" if counts_days(times) else "s")
     return np.asarray((times - np.datetime64(0, "D")) / unit)
+
+
+def unit_of_differences(seconds: Floats) -> str:
+    """Return the unit in which R counts differences of times: the largest that the least fills."""
+    least = np.nanmin(np.abs(seconds), initial=np.inf)
+    return [unit for unit, size in SECONDS_IN.items() if size <= max(least, 1)][-1]
 
 
 def in_unit(times: Array, *, days: bool) -> Array:

@@ -170,3 +170,22 @@ def test_the_name_of_a_column_does_not_change_the_numbers(name):
 def test_a_factor_as_the_response_points_to_the_codes_of_a_labelled_column():
     with pytest.raises(pa.PyanovaError, match=r"read_data\(.*codes="):
         pa.lm("g ~ y", D.astype({"g": "category"}))
+
+
+@pytest.mark.parametrize(
+    ("step", "unit"), [("59s", "s"), ("1min", "min"), ("90min", "h"), ("23h", "h"), ("2D", "D")]
+)
+def test_a_difference_of_times_has_the_unit_that_r_chooses_and_keeps_it(step, unit):
+    """R's help for difftime: the largest unit, up to days, in which all differences are above 1."""
+    start = pd.Timestamp("2020-01-01")
+    data = D.assign(start=start, end=start + pd.Series(WHOLE) * pd.Timedelta(step))
+    data["span"] = (data["end"] - start) / pd.Timedelta(1, unit)
+    fit, plain = pa.lm("y ~ I(end - start)", data), pa.lm("y ~ span", data)
+    np.testing.assert_allclose(pa.coef(fit), pa.coef(plain))
+    np.testing.assert_allclose(pa.predict(fit, data[7:9]), pa.predict(plain, data[7:9]))
+    assert pa.nobs(pa.lm("y ~ 1", data, subset="end - start > 5")) == (data["span"] > 5).sum()
+
+
+def test_a_float32_covariate_of_two_values_keeps_them_in_the_grid():
+    x = np.float32([0.1, 0.7] * 6)
+    assert list(pa.emmeans(pa.lm("y ~ x", D.assign(x=x)), "x")["x"]) == x[:2].tolist()

@@ -67,3 +67,8 @@ def test_a_summary_of_codes_is_refused(tmp_path, term):
 def test_the_share_of_a_level_is_that_of_all_parts(tmp_path):
     fit = pa.lm('y ~ I((f == "a") - mean(f == "a"))', write_parts(tmp_path, f="category"))
     assert pa.coef(fit).iloc[0] == pytest.approx(D.y.mean())
+
+
+def test_a_difference_of_times_is_refused_since_each_part_could_choose_another_unit():
+    with pytest.raises(pa.UnsupportedError, match="Add it as a column"):
+        pa.lm("y ~ I(time - zoned)", polars.from_pandas(D[["y", "time", "zoned"]]).lazy())

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from pyanova.arrays import Floats
 from pyanova.design.data import Data
-from pyanova.design.evaluation import Evaluator, column_names
+from pyanova.design.evaluation import IN_PARTS, Evaluator, column_names
 from pyanova.design.functions import FUNCTIONS, Memory
 from pyanova.design.functions.bases import POLY_HAS_GAPS, POLY_TOO_HIGH, scale_setting
 from pyanova.design.functions.registry import one_flag, one_number
@@ -177,7 +177,7 @@ def learn(source: Partitioned, nodes: Sequence[Node]) -> dict[str, Memory]:
         if own.name in _NEED_ALL_ROWS or recycles or (own.name in _LEARNERS and coded):
             raise refuse(own)
     pending = {label: own for label, own in calls.items() if own.name in _LEARNERS}
-    memories: dict[str, Memory] = {}
+    memories: dict[str, Memory] = {IN_PARTS: {}}
     while pending:
         # A call that has learnt needs no rows, so `nothing` can evaluate scale(x, mean(x)).
         nothing = Evaluator(Data({name: [0.0] for name in source.names}), memories)

@@ -70,7 +70,7 @@ class Predictors:
         value = self.observed[name]
         if isinstance(value, Factor):
             return value.with_levels([label_of(level) for level in self.categorical[name]]).codes
-        return np.searchsorted(np.array(self.categorical[name]), as_written(np.asarray(value)))
+        return np.searchsorted(np.array(self.categorical[name]), np.asarray(value))
 
     def times(self, name: str) -> Array | None:
         """Return the column of a predictor if it holds dates or times."""
@@ -112,13 +112,14 @@ def observe(model: MeansBasis, cov_keep: object, keep_all: bool) -> Predictors:
     observed = {name: _observed(model, name, labels) for name in predictors_of(model, labels)}
     if OFFSET in frame.variables:
         observed[STATIC_OFFSET] = frame.variables[OFFSET]
-    made_factors = [k for k in labels if frame.kind_of(k) in ("factor", "ordered", "text")]
+    of_factors = [k for k in labels if frame.kind_of(k) in ("factor", "ordered", "text")]
+    made_factors = predictors_of(model, of_factors)
     keep = [spelt_as_in(str(item), observed) for item in as_list(cov_keep)]
     threshold = max((float(item) for item in keep if item.replace(".", "", 1).isdigit()), default=0)
     for name in keep:
         if name not in observed and not name[:1].isdigit():
             raise ArgumentError(f"cov_keep: {name!r} is not a predictor. {suggest(name, observed)}")
-    keep += predictors_of(model, made_factors)
+    keep += made_factors
 
     categorical: dict[str, tuple[Level, ...]] = {}
     for name, value in observed.items():
@@ -138,7 +139,9 @@ def observe(model: MeansBasis, cov_keep: object, keep_all: bool) -> Predictors:
             observed[name] = dates = as_factor(value)
             categorical[name] = dates.levels
         else:
-            categorical[name] = tuple(np.unique(as_written(value[~is_missing(value)])).tolist())
+            # The labels of a factor are the numbers as written. A covariate keeps its own.
+            observed[name] = numbers = as_written(value) if name in made_factors else value
+            categorical[name] = tuple(np.unique(numbers[~is_missing(numbers)]).tolist())
     return Predictors(model, observed, categorical)
 
 
