@@ -164,8 +164,9 @@ def leveneTest(
     deviations = groups._replace(values=_deviations(groups, function))
     between, within = between_and_within(deviations.samples)
     count, shown = len(groups.groups.levels), f'"{name}"' if isinstance(center, str) else name
-    if within < 1e-20 * between:
-        within = np.float64(0)
+    noise = 1e-30 * float(groups.values @ groups.values)  # what rounding the data could leave
+    if within <= max(1e-20 * between, noise):
+        between, within = between * (between > noise), np.float64(0)
         warn(
             "The deviations are the same within each group, as they are in groups of two, so the "
             "F ratio means nothing. Use bartlett_test(), or pool some groups."

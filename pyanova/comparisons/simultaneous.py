@@ -146,7 +146,8 @@ def _summary(object: GeneralHypotheses, test: Procedure | None = None) -> Simult
         table = _global_test(object, (estimate - object.rhs).to_numpy(), procedure)
         return SimultaneousTests(table, object, procedure)
     errors = np.sqrt(np.diagonal(hypothesis_covariance(object)))
-    t = (estimate.to_numpy() - object.rhs) / errors
+    with np.errstate(divide="ignore", invalid="ignore"):  # an exact fit has had its warning
+        t = (estimate.to_numpy() - object.rhs) / errors
     evidence = {"two.sided": np.abs(t), "greater": t, "less": -t}[object.alternative]
     p, smallest = t_tail(evidence, df) * (2 if object.alternative == "two.sided" else 1), EPSILON
     if procedure == _SINGLE_STEP and len(t) > 1:

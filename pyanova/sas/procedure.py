@@ -15,6 +15,7 @@ from pyanova.arrays import Floats
 from pyanova.design.data import Data
 from pyanova.display.results import Tabular
 from pyanova.errors import ArgumentError, FormulaError
+from pyanova.moments import warn_if_rounding_error
 from pyanova.sas import model_tables
 from pyanova.sas.estimates import adjustment, contrast_table, estimate_table, limits_alpha
 from pyanova.sas.ls_means import LsMeans
@@ -249,5 +250,7 @@ def proc_glm(model: str, data: DataLike, classes: Names = (), *, noint: bool = F
     if flag("noint", noint) and not terms:
         raise FormulaError("A model without an intercept needs an effect.")
     observations = fit_observations(columns, response, terms, names, not noint)
-    _ = observations.model.solution  # so that a model past the limits is refused here
+    if observations.model.error_df:  # which also refuses a model past the limits
+        squares = float(observations.response @ observations.response)
+        warn_if_rounding_error(observations.model.error_ss, squares)
     return ProcGlm(response, observations)

@@ -105,6 +105,7 @@ def _table(
     k: float,
 ) -> AnovaTable:
     """Tabulate `changes` of df and SS from the `start` RSS, rank, residual df and rows."""
+    fit.check_residuals()
     start_rss, rank, residual_df, rows = start
     df, squares = np.vstack([[0, 0], changes]).T
     rss = np.where(residual_df == direction * df, 0, start_rss - direction * squares)
