@@ -36,10 +36,9 @@ class AnovaTable(Table):
             n for n in names if n[1:7] in (" value", " test") or n in ("F", "Cp", "Chisq")
         ]
         zapped = [n for n in names if n not in (p_value, *statistics) and not n.endswith("Df")]
-        undefined = {(row, name) for row in range(self._tested_rows) for name in names}
+        undefined = {(row, name) for row in self._rows_with_a_test() for name in names}
         if "NumDF" not in names:  # else the last row is a term too
             undefined |= {(len(self) - 1, "Mean Sq")}
-        undefined |= {(row, name) for row in self._rows_with_a_test() for name in names}
         undefined |= {(0, "Resid. Dev")}
         table = coefficient_lines(
             self._row_names or (),
@@ -54,10 +53,11 @@ class AnovaTable(Table):
 
     def _rows_with_a_test(self) -> list[int]:
         """Return the rows of the terms that have df, and so are tested, even if by 0 / 0."""
-        columns, is_cars = self._columns, "Error estimate" in "".join(self.heading)
-        if "Df" not in columns or not (is_cars or {"RSS", "Deviance", "LR Chisq"} & {*columns}):
-            return []
+        columns = self._columns
+        if "Df" not in columns:
+            return list(range(self._tested_rows))
+        count = len(self) if {"RSS", "Deviance", "LR Chisq"} & {*columns} else self._tested_rows
         is_tested = np.abs(columns["Df"]) > 0
         if "Resid. Dev" in columns:  # unless the larger model is the worse
             is_tested &= ~(columns["Df"] * columns["Deviance"] < 0)
-        return np.flatnonzero(is_tested[: len(self) - is_cars]).tolist()
+        return np.flatnonzero(is_tested[:count]).tolist()

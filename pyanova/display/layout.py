@@ -54,6 +54,7 @@ def matrix_lines(
     >>> matrix_lines(["a", "b"], ["x", "long"], [["1", "10"], ["2", "3"]])
     ['   x long', 'a  1    2', 'b 10    3']
     """
+    corner = corner if len(row_names) else pad(corner, len("[0,]"))  # R leaves room for numbers
     stub = pad_alike(name.translate(_ESCAPES) for name in [corner, *row_names])
     blocks = [list(stub)]
     used = stub_width = text_width(stub[0])

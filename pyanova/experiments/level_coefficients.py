@@ -62,6 +62,10 @@ class StrataFullCoefficients(Listing):
         return [line for part in self._parts.values() for line in lines_of(part)]
 
 
+def _is_one_column(design: Design, label: str) -> bool:
+    return all(own.codings[label].shape[1] == 1 for own in design.blocks if label in own.codings)
+
+
 def _by_level(
     frame: ModelFrame, design: Design, block: Block, coefficients: Floats, use_na: bool
 ) -> tuple[list[str], Floats]:
@@ -73,7 +77,7 @@ def _by_level(
         if label in block.codings:
             own, names = block.codings[label], design.levels[label]
             # R shows a logical variable as the number that it is coded as.
-            if frame.kind_of(label) == "logical" and own.shape[1] == 1:
+            if frame.kind_of(label) == "logical" and _is_one_column(design, label):
                 continue
         elif isinstance(value, Matrix) and len(value.names) > 1:
             own, names = np.eye(len(value.names)), value.names

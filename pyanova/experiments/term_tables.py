@@ -39,6 +39,7 @@ from pyanova.syntax.deparse import deparse_bare
 
 _GRAND_MEAN = "Grand mean"
 _DIGITS = 4
+_NOISE = 1e-12  # of a table's largest value
 
 
 class TermTable(NamedTuple):
@@ -208,9 +209,8 @@ def _table_lines(
         if not others:
             return [first, *vector_lines(rows, cells)]
     elif not others:
-        return number_matrix_lines(
-            ["", "rep"], rows, np.column_stack([zap_small(values, 7), counts]), _DIGITS
-        )
+        shown = np.where(np.abs(values) < _NOISE * np.nanmax(np.abs(values)), 0, values)
+        return number_matrix_lines(["", "rep"], rows, np.column_stack([shown, counts]), _DIGITS)
     else:
         both = zap_small(np.column_stack([values, counts]).ravel(), _DIGITS)
         cells, rows = format_numbers(both, na=""), tuple(k for row in rows for k in (row, "rep"))
@@ -275,7 +275,7 @@ def model_tables(
         )
     elif se and any(np.ndim(size) for size in sizes.values()):
         warn("The design is unbalanced, so there are no standard errors. Use emmeans().")
-    elif se:
+    elif se and sizes:
         spreads = {k: float(np.sqrt((1 + means) * variances[k] / n)) for k, n in sizes.items()}
         errors = Parts(spreads)
     return ModelTables(Parts(tables), Parts(sizes), errors, kind, terms)

@@ -92,6 +92,5 @@ def _anova(
         f = np.append(falls / df[:-1] * mod.df_residual / error, np.nan)
     columns = {"Sum Sq": squares, "Df": df, "F value" if kind == "II" else "F values": f}
     columns["Pr(>F)"] = f_tail(np.maximum(f, 0), df, mod.df_residual)
-    return AnovaTable(
-        columns, [*names, "Residuals"], (*heading, f"Error estimate based on {_ERRORS[source]} \n")
-    )
+    basis = f"Error estimate based on {_ERRORS[source]} \n"
+    return AnovaTable(columns, [*names, "Residuals"], (*heading, basis), len(names))

@@ -49,7 +49,8 @@ def response_anova(
             raise ModelError("The residual df is 0, so there is no test. Drop a term.")
         basis = whitened(contrasts.matrix, Sigma, largest.responses or ())
         largest.check_residuals(basis)
-        gg, hf = format_numbers(epsilons(largest.residual_root @ basis, largest.df_residual), 4)
+        both = epsilons(largest.residual_root @ basis, largest.df_residual)
+        gg, hf = format_numbers(both, 4, na="NaN")
         heading += (f"Greenhouse-Geisser epsilon: {gg}", f"Huynh-Feldt epsilon:        {hf}", "")
     else:
         if Sigma is not None:
@@ -67,7 +68,8 @@ def response_anova(
     tests = _comparisons(fits, largest, kind, basis)
     generalized = np.array([_generalized_variance(fit, contrasts.matrix.T) for fit in fits])
     columns = {"Res.Df": df, "Df": tests.pop("Df"), "Gen.var.": generalized, **tests}
-    return AnovaTable(columns, [str(i + 1) for i in range(len(fits))], heading)
+    tested = len(fits) if kind == _SPHERICAL else 0
+    return AnovaTable(columns, [str(i + 1) for i in range(len(fits))], heading, tested)
 
 
 def _sequential(fit: LinearFit, kind: str, basis: Floats, heading: tuple[str, ...]) -> AnovaTable:
@@ -80,7 +82,8 @@ def _sequential(fit: LinearFit, kind: str, basis: Floats, heading: tuple[str, ..
         columns = _spherical_columns(squares, df, errors, fit.df_residual)
     else:
         columns = sequential_columns(kind, list(scores.values()), errors, fit.df_residual)
-    return AnovaTable(columns, [*scores, "Residuals"], heading)
+    tested = len(scores) if kind == _SPHERICAL else 0
+    return AnovaTable(columns, [*scores, "Residuals"], heading, tested)
 
 
 def _comparisons(
