@@ -137,9 +137,15 @@ def qdrg(
     names = design.column_names
     values, covariance = _in_model_order(design, coef, vcov)
 
-    null_space = null_space_of_matrix(design.matrix(frame.variables, len(frame)))
+    matrix = design.matrix(frame.variables, len(frame))
+    null_space = null_space_of_matrix(
+        matrix if frame.weights is None else matrix[frame.weights > 0]
+    )
     if np.isnan(values).sum() > (null_space.basis.shape[1] if null_space else 0):
-        raise ArgumentError(f"coef has no value for {quoted(np.array(names)[np.isnan(values)])}.")
+        raise ArgumentError(
+            f"coef has no value for {quoted(np.array(names)[np.isnan(values)])}, though the data "
+            "could give one. If the fit left out rows, give its subset or weights."
+        )
     estimates = _estimates(names, values, covariance, df, null_space)
     return ref_grid(MeansBasis(frame, design, estimates, link=as_transformation(link)), **more)
 
