@@ -34,6 +34,7 @@ class Ledger:
     script: bool = False
     verdicts: list[Verdict] = field(init=False)
     _one_sided: set[str] = field(init=False, default_factory=set)
+    _refused: set[str] = field(init=False, default_factory=set)  # variables that neither side made
 
     def __post_init__(self) -> None:
         self.verdicts = [Verdict(own.line, own.code) for own in self.statements]
@@ -62,9 +63,12 @@ class Ledger:
         statement, verdict = self.statements[index], self.verdicts[index]
         if statement.error is not None and error is not None:
             code = "\n".join(own.code for own in self.statements)
-            if is_named(error, self.judge.matching.raises) or is_same_refusal(
-                error, statement.error, code
+            if (
+                is_named(error, self.judge.matching.raises)
+                or is_same_refusal(error, statement.error, code)
+                or (isinstance(error, NameError) and error.name in self._refused)
             ):
+                self._refused.update(_ASSIGNED.findall(statement.code))
                 sides = f"R: {excerpt(statement.error)}; Python: {excerpt(_headline(error))}"
                 return verdict.add(Findings(cells=1, notes=[f"Both refuse. {sides}"]))
         if (statement.error or error) and self._rests_on_one_side(statement):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import pyanova
 from crosscheck.comparison.described import Table, Value, Vector, part_named
@@ -19,17 +19,21 @@ def by_second_comparison(
 ) -> Proof:
     """Return a test of whether a difference, or `wholly` all, is gone in a second comparison.
 
-    One that could not be made, or that reached fewer cells, proves nothing.
+    One that could not be made proves nothing, nor does one that reached fewer cells of a result
+    of the same shape.
     """
     second = functools.cache(compare_again)
+    has_one_shape = all(difference.aspect != "shape" for difference in first.differences)
 
     @functools.cache
     def remaining() -> set[str] | None:
         found = second()
-        if found is None or found.cells < first.cells or found.failures or found.gaps:
+        if found is None or found.failures or found.gaps:
             return None
-        if found.cells > first.cells and any(k.aspect != "text" for k in found.differences):
-            return None  # they may lie in cells that the first did not reach
+        if found.cells < first.cells and has_one_shape:
+            return None
+        if found.cells != first.cells and any(k.aspect != "text" for k in found.differences):
+            return None  # they may lie in cells that only one of the two reached
         return {difference.where for difference in found.differences}
 
     def is_gone(difference: Difference) -> bool:
@@ -53,6 +57,11 @@ def in_rs_order(theirs: Value, ours: object) -> dict[str, object] | None:
 
 def have_same_groups(theirs: Value, ours: object) -> bool:
     """Return whether two displays of letters put the same levels together."""
+    table = part_named(theirs, "frame")
+    if isinstance(table, Table) and isinstance(ours, pyanova.EmmSummary) and ".group" in ours:
+        return _rows_by_symbol(map(str, table.columns[-1].values)) == _rows_by_symbol(
+            ours[".group"]
+        )
     letters = part_named(theirs, "Letters")
     own = getattr(ours, "Letters", None)
     if not isinstance(letters, Vector) or own is None:
@@ -64,3 +73,9 @@ def have_same_groups(theirs: Value, ours: object) -> bool:
 
     expected = groups(list(map(str, letters.names or ())), list(map(str, letters.cells.values)))
     return expected == groups(list(own.index), list(own))
+
+
+def _rows_by_symbol(display: Iterable[str]) -> list[list[int]]:
+    rows = list(display)
+    symbols = set("".join(rows)) - {" "}
+    return sorted([place for place, has in enumerate(rows) if own in has] for own in symbols)

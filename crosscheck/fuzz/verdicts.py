@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -20,6 +21,9 @@ from crosscheck.fuzz.questions import ARBITRABLE
 from crosscheck.pythonside import Interpreter, fresh_options, watching
 from pyanova.core.fit import as_fit
 from pyanova.migrate import translate_steps
+
+_COEFFICIENT = re.compile(r"^the variable fit, \$coefficients, element (.*)")
+_AS_IN_SUMMARY = excerpt("coef(summary(fit))") + r", row \1, column Estimate"
 
 
 class _ExactModel:
@@ -64,10 +68,12 @@ class _ExactModel:
         """Return the exact table of one of the calls that can be settled."""
         whole, rows = self.whole, {}
         if call == "coef(summary(fit))":
+            for k, estimate in zip(whole.kept, whole.coefficients, strict=True):
+                rows[self.matrix.columns[k]] = {"Estimate": float(estimate)}
             for k in whole.kept if whole.residual_df else ():
                 value, variance = whole.estimate(np.eye(len(self._terms), dtype=int)[k].tolist())
                 p, error = f_tail(value**2 / variance, 1, whole.residual_df), math.sqrt(variance)
-                rows[self.matrix.columns[k]] = {"Estimate": float(value), "Std. Error": error}
+                rows[self.matrix.columns[k]] |= {"Std. Error": error}
                 rows[self.matrix.columns[k]] |= {"t value": value / error, "Pr(>|t|)": p}
             return pd.DataFrame(rows).T
         for term in dict.fromkeys(self._terms):
@@ -92,7 +98,10 @@ def upheld(case: Case, differences: Sequence[Difference]) -> list[Difference]:
     calls = {excerpt(call): call for call in ARBITRABLE}
     if "fit <- lm(y ~" not in case.code:
         return list(differences)
-    if not all(d.aspect == "number" and d.where.split(", row ")[0] in calls for d in differences):
+    places = [_COEFFICIENT.sub(_AS_IN_SUMMARY, difference.where) for difference in differences]
+    if any(d.aspect != "number" for d in differences) or any(
+        place.split(", row ")[0] not in calls for place in places
+    ):
         return list(differences)
     translation = translate_steps("\n".join(case.code.splitlines()[:2]), ["d"])
     with fresh_options(), watching():
@@ -101,19 +110,18 @@ def upheld(case: Case, differences: Sequence[Difference]) -> list[Difference]:
         model = _ExactModel(interpreter.variables["fit"])
     tables: dict[str, pd.DataFrame] = {}
     remaining = []
-    for difference in differences:
-        call, row = difference.where.rpartition(", column ")[0].split(", row ", 1)
+    for difference, place in zip(differences, places, strict=True):
+        cell, _, quantity = place.rpartition(", column ")
+        call, row = cell.split(", row ", 1)
         table = (
             tables[call] if call in tables else tables.setdefault(call, model.table(calls[call]))
         )
-        column = table.get(difference.quantity, pd.Series(dtype=float))
+        column = table.get(quantity, pd.Series(dtype=float))
         exact = float(column.get(row, math.nan))
         ours, theirs = (abs(value - exact) for value in (difference.actual, difference.expected))
-        relative = (P_VALUES if is_p_value(difference.quantity) else ESTIMATES).relative
-        size = abs(exact) if difference.quantity.startswith("Pr(") else column.abs().max()
-        steepness = (
-            1 - 2 * math.log(max(exact, 1e-300)) if difference.quantity.startswith("Pr(") else 1
-        )
+        relative = (P_VALUES if is_p_value(quantity) else ESTIMATES).relative
+        size = abs(exact) if quantity.startswith("Pr(") else column.abs().max()
+        steepness = 1 - 2 * math.log(max(exact, 1e-300)) if quantity.startswith("Pr(") else 1
         if not ours <= max(
             relative * abs(exact), theirs, 10 * model.sensitivity() * size * steepness
         ):

@@ -34,9 +34,13 @@ class Answer:
         """Yield each step with its refined twin. Once that run goes another way, it is no use."""
         refined = list(self.refined or ())
         for index, step in enumerate(self.steps):
-            if index < len(refined) and _course(refined[index]) != _course(step):
-                del refined[index:]
-            yield step, refined[index] if index < len(refined) else None
+            twin = refined[index] if index < len(refined) else None
+            if twin is not None and _course(twin) != _course(step):
+                # A mend may let R answer where it stopped. If that assigns nothing, both go on.
+                if step["error"] is None or twin.get("assigned"):
+                    del refined[index:]
+                twin = None
+            yield step, twin
 
 
 def _course(step: Step) -> object:

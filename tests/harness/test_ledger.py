@@ -452,6 +452,7 @@ def test_an_exception_in_a_function_is_an_error_with_its_traceback():
         ("lm(A ~ y, d)", 'lm("A ~ y", d)', "1 / 0"),
         ("1\nlm(A ~ y, d)", '1; lm("A ~ y", d)', '2; lm("A ~ y", d)'),
         ("f <- lm(A ~ y, d)\nf", 'f = lm("A ~ y", d); f', 'f = lm("A ~ y", d); g'),
+        ("f <- lm(A ~ y, d)\nglht(f)", 'f = lm("A ~ y", d); f', 'f = lm("A ~ y", d); g'),
     ],
 )
 def test_both_refuse_only_if_python_makes_the_same_refusal(cases, r, right, wrong):

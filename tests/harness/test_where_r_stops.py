@@ -91,6 +91,39 @@ print(Anova(fit, test_statistic="Wald")["Chisq"].item())""",
         """fit = glm("y ~ C + x + I(2 * x)", Gamma, d)
 print(Anova(fit, test_statistic="Wald")["Chisq"].to_numpy()[:2])""",
     ),
+    "an empty nest": (
+        """d$site <- paste0(d$A, d$B)
+s <- summary(emmeans(lm(y ~ A * site / C, d), ~ site)); sort(s$emmean / s$SE)""",
+        """means = emmeans(lm("y ~ A * site / C", d.assign(site=d["A"] + d["B"])), "site")
+print(sorted(summary(as_glht(means), test=univariate()).test.tstat))""",
+    ),
+    "a covariate of two values": (
+        """d$two <- 1 + d$flag
+emmeans(lm(y ~ A + two, d), ~ A, cov.reduce = two ~ A, cov.keep = character())""",
+        """fit = lm("y ~ A + two", d.assign(two=1 + d["flag"]))
+print(emmeans(fit, "A", cov_reduce="two ~ A"))""",
+    ),
+    "nearly equal values": (
+        """y <- c(1, 2, 4, 7, 7.00001); g <- c("a", "a", "a", "b", "b")
+as.vector(tapply(residuals(lm(y ~ g - 1))^2, g, mean) / c(3, 2))""",
+        """fit = lm("y ~ g - 1", {"g": list("aaabb"), "y": [1, 2, 4, 7, 7.00001]})
+print(hccm(fit, "hc0").to_numpy().diagonal())""",
+    ),
+    "a covariate far from 0": (
+        """far <- 1e3 + d$x / 100; X <- model.matrix(~ A + far - 1, d)
+deviance(lm(d$y ~ X[, 4] - 1)) - deviance(lm(d$y ~ X - 1))""",
+        """fit = lm("y ~ A * far - 1", d.assign(far=1e3 + d["x"] / 100))
+print(Anova(fit)["Sum Sq"]["A"])""",
+    ),
+    "reflections below the triangle": (
+        """e <- data.frame(S = gl(4, 6), B = gl(2, 3, 24), G = gl(3, 1, 24, ordered = TRUE))
+e$y <- 0:23
+fit <- aov(y ~ B + G + Error(S / (B * G)), e[-3, ])
+for (k in names(fit)) if (length(fit[[k]]$qr)) fit[[k]]$qr$qr[lower.tri(fit[[k]]$qr$qr)] <- 0
+eff.aovlist(fit)""",
+        """e = dict(S=gl(4, 6), B=gl(2, 3, 24), G=gl(3, 1, 24, ordered=True), y=range(24))
+print(eff_aovlist(aov("y ~ B + G + Error(S / (B * G))", e, subset="y != 2")))""",
+    ),
     "a scope": (
         'f <- lm(y ~ A / C * flag, d); drop1(f, attr(terms(f), "term.labels"))',
         'print(drop1(lm("y ~ A / C * flag", d), ". ~ ."))',
@@ -121,6 +154,9 @@ ARBITRARY = {
         abs(se(4) / se(1) - 1) > 0.1""",
     "a saturated profile is not finite": """
         !any(is.finite(boxcox(lm(u ~ g, e[2:3, ]), plotit = FALSE, lambda = 0:1)$y))""",
+    "a group without a coefficient has the mean 0": """
+        fit <- lm(u ~ g - 1, e, weights = c(0, 0, 1, 1))
+        predict(qdrg(~ g - 1, e, coef(fit), vcov(fit), df = 1))[1] == 0""",
     "a nested factor has no comparison": """
         d$C <- factor(d$C)
         all(glht(lm(y ~ A / C, d), mcp(C = "Tukey"))$linfct == 0)""",

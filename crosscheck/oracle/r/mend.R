@@ -22,7 +22,30 @@ with_sizes_of_group <- function(family, groups) {
 with_submodel_applied <- function(means, frame) {
   if (!inherits(means, "emmGrid") || !"submodel" %in% eval(quote(...names()), frame)) return(means)
   if (any(startsWith(c("", means@misc$initMesg), "submodel")) || !is_second_run("submodel")) return(means)
-  update(means, submodel = eval(quote(list(...)), frame)$submodel)
+  asked <- eval(quote(list(...)), frame)$submodel
+  given <- names(means@levels)
+  if (!is.character(asked) || identical(given, make.names(given))) return(update(means, submodel = asked))
+  # R spells out such a model without backticks, so for that step it gets plain names.
+  respelt <- function(text, from, to) {
+    for (i in seq_along(from)) text <- gsub(from[i], to[i], text, fixed = TRUE)
+    text
+  }
+  plain <- means
+  names(plain@levels) <- make.names(given)
+  labels <- dimnames(attr(means@model.info$model.matrix, "factors"))
+  dimnames(attr(plain@model.info$model.matrix, "factors")) <- lapply(labels, respelt, given, make.names(given))
+  plain <- update(plain, submodel = asked)
+  means@linfct <- plain@linfct
+  means@misc$initMesg <- respelt(plain@misc$initMesg, make.names(given), given)
+  means
+}
+
+# A level whose rows all have the weight 0 is not estimable in any submodel.
+without_unweighted_levels <- function(means) {
+  if (!inherits(means, "emmGrid") || !any(startsWith(c("", means@misc$initMesg), "submodel"))) return(means)
+  empty <- means@grid$.wgt. == 0
+  if (length(means@levels) == 1 && any(empty) && is_second_run("weight of 0")) means@linfct[empty, ] <- NA
+  means
 }
 
 # What is not estimable for one response is not for any, whatever the others hold.
@@ -40,15 +63,59 @@ with_tiny_weights <- function(grid, caller) {
   grid
 }
 
+# With flat weights such a nest counts for nothing, but R multiplies its NA by that 0.
+without_empty_nests <- function(grid, weights) {
+  if (!inherits(grid, "emmGrid") || !identical(weights, "flat")) return(grid)
+  empty <- is.na(rowSums(grid@linfct)) & !grid@grid$.wgt. %in% setdiff(grid@grid$.wgt., c(0, NA))
+  if (!any(empty) || !is_second_run("cells")) return(grid)
+  grid@linfct[empty, ] <- grid@grid$.wgt.[empty] <- 0
+  grid
+}
+
+# 1 - (1 - p)^n is off by up to n times the rounding of 1. `plain` are the p-values before that.
+with_exact_sidak <- function(adjusted, plain, sizes) {
+  exact <- -expm1(sizes * log1p(-plain))
+  rough <- which(abs(exact - adjusted) > 1e-15 & abs(exact - adjusted) < 1e-12 & exact < 1e-6)
+  if (length(rough) && is_second_run("sidak")) adjusted[rough] <- exact[rough]
+  adjusted
+}
+
+with_exact_sidak_of_t <- function(result, frame) {
+  if (!identical(result$adjust, "sidak")) return(result)
+  sizes <- numeric(length(frame$t))
+  for (rows in frame$by.rows) sizes[rows] <- sum(!is.na(frame$t[rows]))
+  plain <- if (frame$tail == 0) 2 * pt(-abs(frame$t), frame$DF) else pt(-frame$tail * frame$t, frame$DF)
+  replace(result, "pval", list(with_exact_sidak(result$pval, plain, sizes)))
+}
+
+with_exact_sidak_of_f <- function(tests, frame) {
+  if (!is.data.frame(tests) || !identical(frame$adjust, "sidak") || !is.numeric(tests$F.ratio)) return(tests)
+  groups <- do.call(paste, c(list(character(nrow(tests))), tests[attr(tests, "by.vars")]))
+  plain <- pf(tests$F.ratio, tests$df1, tests$df2, lower.tail = FALSE)
+  tests$p.value <- with_exact_sidak(tests$p.value, plain, c(table(groups))[match(groups, names(table(groups)))])
+  tests
+}
+
 is_in_joint_tests <- function() "joint_tests" %in% unlist(lapply(sys.calls(), function(call) all.names(call[[1]])))
 
 # The confounded effects are what is left of all after the terms. If those have no df, their F is NA.
 with_zero_for_no_df <- function(tests, frame) {
   is_empty <- identical(frame$joint, TRUE) && any(tests$df1 == 0) && is_in_joint_tests()
   if (!is_empty || !is_second_run("confounded")) return(tests)
-  tests$F.ratio[tests$df1 == 0] <- 0
+  tests$F.ratio[tests$df1 == 0] <- tests$df2[tests$df1 == 0] <- 0
   if (all(tests$df1 == 0)) tests$Chisq <- NULL
   tests
+}
+
+# Among many dependent rows, the rounding error in the estimable part of a hypothesis can pass for df.
+with_independent_rows <- function(rows, frame) {
+  if (!is.matrix(rows) || anyNA(rows) || !any(rows != 0) || !is_in_joint_tests()) return(rows)
+  parts <- svd(rows, nu = 0)
+  rank <- sum(parts$d > 1e-8 * parts$d[1])
+  if (qr(t(rows))$rank <= rank || !is_second_run("zapsmall")) return(rows)
+  rows[] <- 0
+  rows[seq_len(rank), ] <- t(parts$v[, seq_len(rank)])
+  rows
 }
 
 # For the confounded effects, emmeans works out F anew, and keeps the Chisq of another test.
@@ -76,11 +143,14 @@ with_terms_respelt <- function(fit) {
   fit
 }
 
-# hccm() recycles the leverages, which rows of weight 0 lack, over all residuals.
-without_unweighted_rows <- function(fit) {
+# hccm() recycles the leverages, which rows of weight 0 lack, over all residuals. Tables of means
+# divide by that 0.
+without_unweighted_rows <- function(fit, slip) {
   used <- fit$weights > 0
-  if (all(used) || is.null(fit$model) || !is_second_run("hccm")) return(fit)
+  if (all(used) || is.null(fit$model) || !is_second_run(slip)) return(fit)
   for (name in c("residuals", "fitted.values", "weights")) fit[[name]] <- fit[[name]][used]
+  text <- vapply(fit$model, is.character, NA)
+  fit$model[text] <- lapply(fit$model[text], factor)
   fit$model <- fit$model[used, , drop = FALSE]
   fit
 }
@@ -123,7 +193,51 @@ terms_of_factors <- function(fit) {
   if (!is.matrix(incidence)) return(NULL)
   classes <- attr(terms(fit), "dataClasses")[seq_len(NROW(incidence))]
   numeric <- colSums(incidence[grepl("^n", classes), , drop = FALSE]) > 0
-  if (any(numeric) && !all(numeric) && is_second_run("cterms")) colnames(incidence)[!numeric]
+  has_df <- seq_along(numeric) %in% fit$assign[fit$qr$pivot[seq_len(fit$rank)]]
+  if (any(numeric) && !all(numeric) && is_second_run("cterms")) colnames(incidence)[!numeric & has_df]
+}
+
+with_zeros_for_noise <- function(result, frame) {
+  for (term in names(result$tables)) {
+    size <- abs(result$tables[[term]])
+    noise <- which(size > 0 & size < 1e-12 * max(size, na.rm = TRUE))
+    if (length(noise) && is_second_run("noise in tables")) result$tables[[term]][noise] <- 0
+  }
+  result
+}
+
+# dummy.coef() allows one column for a matrix or a logical variable, and shifts later terms by the rest.
+with_columns_as_counted <- function(fit) {
+  incidence <- attr(fit$terms, "factors")
+  if (!is.matrix(incidence) || is.matrix(fit$coefficients) || !length(fit$xlevels)) return(fit)
+  classes <- attr(fit$terms, "dataClasses")[seq_len(nrow(incidence))]
+  matrices <- which(colnames(incidence) %in% rownames(incidence)[startsWith(classes, "nmatrix")])
+  extra <- fit$assign %in% matrices & duplicated(fit$assign)
+  has_both <- function(name) any(grepl(paste0(name, "FALSE"), names(fit$coefficients), fixed = TRUE))
+  logical <- names(classes)[classes == "logical" & vapply(rownames(incidence), has_both, NA)]
+  if (!(any(extra) || length(logical)) || !is_second_run("dummy.coef")) return(fit)
+  fit$coefficients <- fit$coefficients[!extra]
+  fit$xlevels[logical] <- list(c("FALSE", "TRUE"))
+  fit$model[logical] <- lapply(fit$model[logical], factor)
+  fit
+}
+
+# With one residual df, these are 0 / 0, whatever rounding makes of them.
+without_deleted_variance <- function(influence, frame) {
+  if (identical(frame$model$df.residual, 1L) && is_second_run("one df")) influence$sigma[] <- NaN
+  influence
+}
+
+without_huynh_feldt <- function(epsilons, frame) {
+  if (frame$object$df == 1 && is_second_run("one df")) epsilons$HF.eps <- NaN
+  epsilons
+}
+
+# Variance inflation does not depend on the error variance, which a saturated fit lacks.
+with_some_error <- function(fit) {
+  if (!identical(class(fit)[1], "lm") || fit$df.residual > 0 || !is_second_run("vif")) return(fit)
+  fit$residuals[] <- fit$df.residual <- 1
+  fit
 }
 
 mend_slips <- function(package) {
@@ -132,14 +246,25 @@ mend_slips <- function(package) {
     tap("stats", "anova.lm", bquote(object <- .(without_rounding_error)(object)))
     tap("stats", "add1.lm", bquote(object <- .(with_terms_respelt)(object)))
     tap("stats", "replications", bquote(data <- .(with_logical_factors)(data)))
+    tap("stats", "model.tables.aov", bquote(x <- .(without_unweighted_rows)(x, "weight of 0")))
+    tap("stats", "dummy.coef.lm", bquote(object <- .(with_columns_as_counted)(object)))
+    tap_result("stats", "lm.influence", without_deleted_variance)
+    tap_result("stats", "sphericity", without_huynh_feldt)
+    tap_result("stats", "model.tables", with_zeros_for_noise)
     tap_result("stats", "model.frame.aovlist", without_unused_levels)
     tap("stats", "model.tables.aov", bquote(
       if (missing(cterms) && length(chosen <- .(terms_of_factors)(x))) cterms <- chosen
     ))
   }
   if (package == "base") tap("base", "qr.resid", bquote(y <- .(weighted_as_the_fit)(y, parent.frame())))
-  if (package == "car") tap("car", "hccm.lm", bquote(model <- .(without_unweighted_rows)(model)))
-  if (package == "estimability") tap("estimability", "is.estble", bquote(tol <- .(strict_tolerance)(x, nbasis, tol)))
+  if (package == "car") {
+    tap("car", "hccm.lm", bquote(model <- .(without_unweighted_rows)(model, "hccm")))
+    tap("car", "vif.default", bquote(mod <- .(with_some_error)(mod)))
+  }
+  if (package == "estimability") {
+    tap("estimability", "is.estble", bquote(tol <- .(strict_tolerance)(x, nbasis, tol)))
+    tap_result("estimability", "estble.subspace", with_independent_rows)
+  }
   if (package == "emmeans") {
     tap("emmeans", ".nested_emm", bquote(rgobj <- .(with_tiny_weights)(rgobj, parent.frame())))
     for (name in c(".adj.p.value", ".adj.critval")) {
@@ -150,9 +275,12 @@ mend_slips <- function(package) {
         cross.adjust <- object@misc$cross.adjust <- "none"
       }
     ))
+    tap("emmeans", "emmeans", bquote(if (!missing(weights)) object <- .(without_empty_nests)(object, weights)))
+    tap_result("emmeans", ".adj.p.value", with_exact_sidak_of_t)
+    tap_result("emmeans", "mvcontrast", with_exact_sidak_of_f)
     tap_result("emmeans", "test.emmGrid", with_zero_for_no_df)
     tap_result("emmeans", "joint_tests", with_own_chi_squared)
-    tap_result("emmeans", "emmeans", with_submodel_applied)
+    tap_result("emmeans", "emmeans", function(means, frame) without_unweighted_levels(with_submodel_applied(means, frame)))
     tap_result("emmeans", "emm_basis.mlm", with_each_response_estimable)
   }
 }

@@ -231,6 +231,14 @@ with_rows_by_group <- function(fit, place) {
   structure(eval(call, place), data = attr(fit, "data")[order(fit$groups), , drop = FALSE])
 }
 
+# For those df it can also take the rows that the fit left out, and recycle the response over them.
+without_rows_left_out <- function(fit, place) {
+  if (!length(fit$na.action) || is.null(fit$call$data) || !is_second_run("rows of gls")) return(fit)
+  fit$call$data <- eval(fit$call$data, place)[names(fit$residuals), ]
+  fit$na.action <- NULL
+  fit
+}
+
 # emmeans finds slopes by refitting after random changes to the response, in proportion to sigma.
 # Small changes, made in both directions, give the slopes themselves.
 with_small_changes <- function(usual) {
@@ -261,7 +269,9 @@ mend_nlme <- function(package) {
     for (name in c("fitted.lme", "predict.lme")) tap_result("nlme", name, with_names_of_rows)
   }
   if (package == "emmeans") {
-    tap("emmeans", "emm_basis.gls", bquote(object <- .(with_rows_by_group)(object, environment(trms))))
+    for (mend in c(without_rows_left_out, with_rows_by_group)) {
+      tap("emmeans", "emm_basis.gls", bquote(object <- .(mend)(object, environment(trms))))
+    }
     replace_function("emmeans", "gradV.kludge", with_small_changes(get("gradV.kludge", asNamespace("emmeans"))))
   }
 }

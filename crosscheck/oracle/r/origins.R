@@ -44,6 +44,11 @@ remember_tails <- function(p) if (is.double(p)) remember_numbers(c(p, 2 * p), "p
 
 remember_likelihood <- function(value) if (is.double(value)) remember_numbers(value, "likelihoods")
 
+remember_weighted_residuals <- function(values, fit) {
+  if (!is.double(values) || is.null(fit$weights)) return()
+  remember_result(structure(list(residuals = as.vector(values), size = 0), class = "glm_residuals"))
+}
+
 # Those of an iterative fit are held to a share of its residual spread, however far they are from 0.
 remember_predictions <- function(values, fit) {
   if (!is.double(values) || !inherits(fit, c("merMod", "lme", "gls"))) return()
@@ -57,6 +62,7 @@ watch_results <- function(package) {
   }
   if (package == "stats") {
     for (name in c("coef", "residuals", "resid")) tap(package, name, bquote(.(remember_result)(object)))
+    tap("stats", "residuals.lm", bquote(on.exit(.(remember_weighted_residuals)(returnValue(NULL), object))))
     for (name in c("fitted", "predict")) {
       tap(package, name, bquote(on.exit(if (!is.null(returnValue(NULL))) .(remember_predictions)(returnValue(), object))))
     }
