@@ -27,6 +27,7 @@ start_session <- function(attach) {
   }
   for_each_package(switch_routines)
   for_each_package(mend_slips)
+  for_each_package(mend_emmeans)
   for_each_package(adapt_mixed_models)
   for_each_package(adapt_generalized_models)
   for_each_package(adapt_generalized_mixed_models)
