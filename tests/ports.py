@@ -17,6 +17,7 @@ D = pd.DataFrame(
 )
 GROUPS = [group for _, group in D.groupby("A")["y"]]
 ANOVA = "anova(lm(y ~ A * B, d))"
+SAME, OTHER, NEITHER, LOST = "identical", "differs", "not compared", "not translated"
 
 
 def table(d=D):
