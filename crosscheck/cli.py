@@ -209,7 +209,10 @@ def fuzz(
         "the arbiter decided for pyanova"
     )
     if search.undetermined:
-        print(f"In {search.undetermined}, only the criterion counts: the fit is not settled")
+        print(
+            f"In {search.undetermined}, the data do not settle the fit: only its criterion is "
+            "compared, and nothing if one side has none or neither converges"
+        )
     for entry, count in search.explained.most_common():
         print(f"In {count}, the known difference {entry} explains what differs")
     for entry, count in search.unsettled.items():

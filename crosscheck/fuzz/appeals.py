@@ -14,7 +14,9 @@ from crosscheck.oracle.sources import Oracle
 from crosscheck.pythonside import Interpreter, fresh_options
 from pyanova.migrate import translate_steps
 
-_UNSETTLED_GLM = ("(separation)", "theta is infinite", "at the edge", "fits every row")
+_UNSETTLED_GLM = (
+    *("(separation)", "theta is infinite", "at the edge", "fits every row", "did not converge"),
+)
 _UNSETTLED_MIXED = ("do not determine", "did not converge", "(separation)", "all but decide")
 # R's own logLik() is all rounding if theta is huge.
 _THETAS_CRITERION = (
@@ -63,8 +65,6 @@ def appeal(case: Case, oracle: Oracle) -> Appeal | None:
 def _is_unsettled_glm(case: Case, oracle: Oracle) -> bool:
     """Return whether we warn that there is no proper optimum, and come as near to one as R."""
     ours, said = _run(case, None)
-    if "did not converge" in said:
-        return True
     # Whether a mean of exactly 0 or 1 is possible depends on its rounding error.
     if not isinstance(ours, pyanova.GlmModel):
         edge = _of_r(case, oracle, "min(abs(c(fitted(fit), 1 - fitted(fit))))")
@@ -74,7 +74,10 @@ def _is_unsettled_glm(case: Case, oracle: Oracle) -> bool:
     is_fixed = ours.theta is None
     theirs = _of_r(case, oracle, "deviance(fit)" if is_fixed else _THETAS_CRITERION)
     own = ours.deviance if is_fixed else -2 * pyanova.logLik(ours)
-    return theirs is None or own < theirs or math.isclose(own, theirs, rel_tol=1e-5, abs_tol=1e-5)
+    if theirs is None or own < theirs or math.isclose(own, theirs, rel_tol=1e-5, abs_tol=1e-5):
+        return True
+    # Two searches that both give up can end anywhere.
+    return "did not converge" in said and not _of_r(case, oracle, "as.numeric(fit$converged)")
 
 
 def _of_mixed_model(case: Case, oracle: Oracle) -> Appeal | None:
