@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -15,6 +14,7 @@ from pyanova.migrate.dplyr import assigned, selection
 from pyanova.migrate.expressions import Translator
 from pyanova.migrate.formulas import data_for
 from pyanova.migrate.frames import as_frame, filtered, frame
+from pyanova.migrate.indexing import parts_of
 from pyanova.migrate.rules import Dots, RawDots, rule, statement_rule
 from pyanova.syntax.deparse import deparse
 from pyanova.syntax.nodes import Argument, Call, Node, Symbol, call, operands_of, variable_names
@@ -23,8 +23,8 @@ from pyanova.syntax.nodes import Argument, Call, Node, Symbol, call, operands_of
 @rule("with", "data expr", raw=True)
 def _with(t: Translator, data: Node, expr: Node) -> Code:
     holder = t(data)
-    if dataclasses.is_dataclass(kind := holder.result) and not issubclass(kind, Table):
-        parts = {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
+    kind = holder.result or object
+    if (parts := parts_of(kind)) and not issubclass(kind, Table):
         return t(_with_parts(expr, data, parts))
     with t.masked(as_frame(holder)):
         return t(expr)

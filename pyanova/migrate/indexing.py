@@ -87,6 +87,13 @@ def _dollar(t: Translator, called: str, x: Node, name: Node) -> Code:
     return column(holder, key)
 
 
+def parts_of(kind: type) -> set[str]:
+    """Return the names of the components of a class of result."""
+    if not dataclasses.is_dataclass(kind):
+        return set()
+    return {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
+
+
 def _part(holder: Code, key: str) -> Code:
     """Return a component of one of pyanova's results. R lets its name be cut short."""
     kind, name = holder.result or object, python_name(key)
@@ -105,10 +112,7 @@ def _part(holder: Code, key: str) -> Code:
         return column(holder, key)
     if not is_identifier(key.replace(".", "_")):
         return Code(by_key)
-    own: set[str] = set()
-    if dataclasses.is_dataclass(kind):
-        own = {*dir(kind), *(f.name for f in dataclasses.fields(kind))}
-    longer = [k for k in own if k.startswith(name)]
+    longer = [k for k in parts_of(kind) if k.startswith(name)]
     if not longer and issubclass(kind, MixedModel | LmerSummary | LmeModel):
         raise Untranslatable(f"a mixed model's {key} has no translation")
     if not longer and kind in (GlmModel, GlmSummary, GlmFamily):
