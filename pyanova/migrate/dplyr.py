@@ -33,7 +33,7 @@ _PATTERNS = {"starts_with": "^{}", "ends_with": "{}$", "contains": "{}"}
 
 
 def _then(data: Code, text: str) -> Code:
-    return replace(frame(text, data.columns), groups=data.groups)
+    return frame(text, data.columns, data.groups)
 
 
 def _choices(t: Translator, node: Node) -> list[Code]:
@@ -164,7 +164,7 @@ def _renamed(data: Code, dots: RawDots) -> Code:
     text = f"{data.atom}.rename(columns={mapping({k: literal(v) for k, v in names.items()})})"
     columns = {names.get(name, name): coding for name, coding in data.columns.items()}
     groups = tuple(names.get(name, name) for name in data.groups)
-    return replace(frame(text, dict.fromkeys(names.values()) | columns), groups=groups)
+    return frame(text, dict.fromkeys(names.values()) | columns, groups)
 
 
 @rule("rename", ".data ...", raw=True)
@@ -207,9 +207,7 @@ def _summarise(
     functions, _ = _definitions(t, data, dots)
     text = call_text("summarise", data, strings(data.groups), **functions)
     left = {"drop": 0, "keep": None}.get(str(t(_groups).value), -1) if _groups else -1
-    return replace(
-        frame(text, dict.fromkeys([*data.groups, *functions])), groups=data.groups[:left]
-    )
+    return frame(text, dict.fromkeys([*data.groups, *functions]), data.groups[:left])
 
 
 @rule("ddply", ".data .variables .fun ...", raw=True)

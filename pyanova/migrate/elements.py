@@ -17,6 +17,7 @@ from pyanova.migrate.code import (
     where_true,
 )
 from pyanova.migrate.expressions import Translator
+from pyanova.migrate.frames import by_columns
 from pyanova.migrate.operators import kind_of, negated
 from pyanova.migrate.rules import Dots, rule
 
@@ -112,7 +113,7 @@ def _whole(t: Translator, x: Code) -> Code:
 @rule("as.vector unname unlist")
 def _plain(t: Translator, x: Code) -> Code:
     if x.kind in (Kind.FRAME, Kind.MATRIX):
-        return Code(f'np.ravel({x}, order="F")', Kind.VECTOR)
+        return by_columns(x)
     if x.kind in (Kind.RESULT, Kind.LIST):
         raise Untranslatable("a list or result is flattened")
     return positional(x)

@@ -32,9 +32,9 @@ from pyanova.syntax.nodes import Argument, Call, Node, Symbol, call, operands_of
 _SUMMARIES = "mean median sum sd var min max length quantile rank IQR scale".split()
 
 
-def frame(text: str, columns: Columns | None = None) -> Code:
+def frame(text: str, columns: Columns | None = None, groups: tuple[str, ...] = ()) -> Code:
     """Return the code of a frame with an index of its own."""
-    return Code(text, Kind.FRAME, rows=object(), columns=columns or {})
+    return Code(text, Kind.FRAME, rows=object(), columns=columns or {}, groups=groups)
 
 
 def as_frame(code: Code) -> Code:
@@ -44,6 +44,11 @@ def as_frame(code: Code) -> Code:
     if code.kind is Kind.FRAME:
         return code
     return replace(code, kind=Kind.FRAME, rows=code.rows or object())
+
+
+def by_columns(table: Code) -> Code:
+    """Return the cells of a table as a vector, in R's order."""
+    return Code(f'np.ravel({as_frame(table)}, order="F")', Kind.VECTOR)
 
 
 def _without_prefix(node: Node, holder: str) -> Node:
@@ -94,7 +99,7 @@ def filtered(t: Translator, data: Code, conditions: Sequence[Node]) -> Code:
                 mask = where_true(t(condition))
             opening = "" if data.text.isidentifier() else f"lambda {LAMBDA_ROWS}: "
             code = f"{data.atom}.loc[{opening}{mask}]"
-        data = replace(frame(code, data.columns), groups=data.groups)
+        data = frame(code, data.columns, data.groups)
     return data
 
 

@@ -26,7 +26,7 @@ from pyanova.migrate.code import (
     where_true,
 )
 from pyanova.migrate.expressions import Translator, column
-from pyanova.migrate.frames import as_frame, condition_text, frame
+from pyanova.migrate.frames import as_frame, by_columns, condition_text, frame
 from pyanova.migrate.rules import rule
 from pyanova.models.generalized.families import GlmFamily
 from pyanova.models.generalized.fit import GlmModel
@@ -167,7 +167,7 @@ def _element(t: Translator, x: Code, i: Code) -> Code:
         if kind is GroupTables:
             return frame(f"{x.atom}[{key}]")
         if kind is LmeVarCorr:
-            return _vector_part(_by_columns(as_frame(x)), i)
+            return _vector_part(by_columns(x), i)
         if issubclass(kind, Table):
             return _element(t, as_frame(x), i)
         if kind is HonestDifferences:
@@ -207,19 +207,13 @@ def _subscript(
         raise Untranslatable("the list of VarCorr() is indexed with [ ]")
     if holder.kind is Kind.MATRIX or holder.result is LmeVarCorr:
         if (index := t(nodes[0])).kind is Kind.NUMBER or (index.items and not is_label(index)):
-            return _vector_part(
-                _by_columns(holder if holder.kind is Kind.MATRIX else as_frame(holder)), index
-            )
+            return _vector_part(by_columns(holder), index)
         raise Untranslatable("a matrix is indexed with [ ] and one index that is not a number")
     if holder.kind is Kind.FRAME or (holder.result and issubclass(holder.result, Table)):
         return _table_part(t, x, holder, None, nodes[0], keep_frame=True)
     if holder.kind in (Kind.RESULT, Kind.LIST):
         raise Untranslatable("a list is indexed with [ ] and one index")
     return _vector_part(holder, t(nodes[0]))
-
-
-def _by_columns(matrix: Code) -> Code:
-    return Code(f'np.ravel({matrix}, order="F")', Kind.VECTOR)
 
 
 def _picks_one(index: Code) -> bool:

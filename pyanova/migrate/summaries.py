@@ -13,6 +13,7 @@ from pyanova.migrate.code import (
     series,
 )
 from pyanova.migrate.expressions import Translator
+from pyanova.migrate.frames import as_frame, by_columns
 from pyanova.migrate.operators import kind_of
 from pyanova.migrate.rules import Dots, rule
 from pyanova.models.lme.variance_components import LmeVarCorr
@@ -50,7 +51,7 @@ def _log(t: Translator, x: Code, base: Code | None = None) -> Code:
 @rule("round", "x digits")
 def _round(t: Translator, x: Code, digits: Code | None = None) -> Code:
     if x.kind is Kind.RESULT:
-        x = Code(f"{x.atom}.to_frame()", Kind.FRAME, rows=object())
+        x = as_frame(x)
     return elementwise("np.round", x, *filter(None, [digits]))
 
 
@@ -85,10 +86,8 @@ def _length(t: Translator, called: str, x: Code) -> Code:
 def _convert(t: Translator, called: str, x: Code) -> Code:
     if x.result is LmerVariances:  # R takes only terms of one effect, and not the residuals
         x = Code(f'{x.atom}["vcov"].to_numpy()[:-1]', Kind.VECTOR)
-    elif x.result is LmeVarCorr:
-        x = Code(f'np.ravel({x.atom}.to_frame(), order="F")', Kind.VECTOR)
-    elif x.kind is Kind.MATRIX:
-        x = Code(f'np.ravel({x}, order="F")', Kind.VECTOR)
+    elif x.result is LmeVarCorr or x.kind is Kind.MATRIX:
+        x = by_columns(x)
     function, scalar = (
         ("as_character", Kind.TEXT) if called == "as.character" else ("as_numeric", Kind.NUMBER)
     )
