@@ -49,6 +49,7 @@ _RESULT_PARTS: dict[tuple[type, str], type] = {
     (LmerSelection, "random"): AnovaTable,
     (LmerSelection, "fixed"): AnovaTable,
 }
+_LISTS_OF_MATRICES = (HonestDifferences, LmerVariances)
 _SERIES_PARTS = (
     "coefficients",
     "residuals",
@@ -102,12 +103,10 @@ def _part(holder: Code, key: str) -> Code:
         name = next((k for k in ("emmeans", "contrasts", "lsmeans") if k.startswith(name)), name)
         text = f"{holder.atom}.{name}" if name == key or key.isalpha() else by_key
         return Code(text, Kind.RESULT, result=EmmGrid)
-    if kind is HonestDifferences:
+    if kind in _LISTS_OF_MATRICES:
         return Code(by_key, Kind.MATRIX, rows=object())
     if kind is GroupTables:
         return frame(by_key)
-    if kind is LmerVariances:
-        return Code(by_key, Kind.MATRIX, rows=object())
     if issubclass(kind, Table):
         return column(holder, key)
     if not is_identifier(key.replace(".", "_")):
@@ -162,7 +161,7 @@ def _element(t: Translator, x: Code, i: Code) -> Code:
         kind = x.result or object
         if kind is AovSummary and not is_label(i):
             return replace(x, result=Table)
-        if kind is LmerVariances:
+        if kind in _LISTS_OF_MATRICES:
             return Code(f"{x.atom}[{key}]", Kind.MATRIX, rows=object())
         if kind is GroupTables:
             return frame(f"{x.atom}[{key}]")
@@ -170,8 +169,6 @@ def _element(t: Translator, x: Code, i: Code) -> Code:
             return _vector_part(by_columns(x), i)
         if issubclass(kind, Table):
             return _element(t, as_frame(x), i)
-        if kind is HonestDifferences:
-            return Code(f"{x.atom}[{key}]", Kind.MATRIX, rows=object())
         inner = EmmGrid if kind is EmmList else Listing
         return Code(f"{x.atom}[{key}]", Kind.RESULT, result=inner)
     if x.kind is Kind.FRAME:
