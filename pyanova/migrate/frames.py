@@ -58,10 +58,7 @@ def _without_prefix(node: Node, holder: str) -> Node:
         return operands[1]
     if not isinstance(node, Call):
         return node
-    return Call(
-        node.function,
-        tuple(Argument(k, v and _without_prefix(v, holder)) for k, v in node.arguments),
-    )
+    return node.mapped(lambda operand: _without_prefix(operand, holder))
 
 
 def condition_text(t: Translator, data: Code, condition: Node, holder: str | None) -> str | None:

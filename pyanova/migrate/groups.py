@@ -36,8 +36,7 @@ def _with_parts(node: Node, holder: Node, parts: Collection[str]) -> Node:
         return call("$", holder, node)
     if not isinstance(node, Call) or node.name in ("$", "~"):
         return node
-    arguments = (Argument(k, v and _with_parts(v, holder, parts)) for k, v in node.arguments)
-    return Call(node.function, tuple(arguments), node.span)
+    return node.mapped(lambda operand: _with_parts(operand, holder, parts))
 
 
 @rule("within", "data expr", raw=True)

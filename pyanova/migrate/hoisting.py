@@ -5,7 +5,7 @@ from __future__ import annotations
 from pyanova.migrate.assignments import sides_of
 from pyanova.migrate.code import Untranslatable
 from pyanova.migrate.signatures import api_function
-from pyanova.syntax.nodes import Argument, Call, Node, Symbol, variable_names
+from pyanova.syntax.nodes import Call, Node, Symbol, variable_names
 
 # Other functions may evaluate an argument elsewhere, or not at all.
 _EAGER = frozenset("( $ [ [[ + - * / ^ c list print cat paste round signif head str".split())
@@ -23,8 +23,7 @@ def hoisted(node: Node) -> tuple[list[Node], Node]:
             assignments.append(part)
             return target
         if isinstance(part, Call) and (part.name in _EAGER or _is_eager_api(part.name or "")):
-            arguments = (Argument(key, own and rewritten(own)) for key, own in part.arguments)
-            return Call(part.function, tuple(arguments), part.span)
+            return part.mapped(rewritten)
         read.update(variable_names(part))
         return part
 

@@ -219,11 +219,9 @@ def piped(operator: str, lhs: Node, rhs: Node) -> Call:
         raise Untranslatable("a pipe into braces has no translation")
     placeholder = "." if operator == "%>%" else "_"
 
-    def is_placeholder(node: Node | None) -> bool:
+    def is_placeholder(node: Node) -> bool:
         return isinstance(node, Symbol) and node.name == placeholder
 
-    if any(is_placeholder(value) for _, value in step.arguments):
-        arguments = tuple(Argument(k, lhs if is_placeholder(v) else v) for k, v in step.arguments)
-    else:
-        arguments = (Argument(None, lhs), *step.arguments)
-    return Call(step.function, arguments, step.span)
+    if any(map(is_placeholder, step.operands)):
+        return step.mapped(lambda operand: lhs if is_placeholder(operand) else operand)
+    return Call(step.function, (Argument(None, lhs), *step.arguments), step.span)

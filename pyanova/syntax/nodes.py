@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -90,6 +90,11 @@ class Call:
     def operands(self) -> list[Node]:
         """The values of the arguments that have one."""
         return [argument.value for argument in self.arguments if argument.value is not None]
+
+    def mapped(self, change: Callable[[Node], Node]) -> Call:
+        """Return this call with `change` applied to each operand."""
+        arguments = (Argument(name, value and change(value)) for name, value in self.arguments)
+        return Call(self.function, tuple(arguments), self.span)
 
 
 @dataclass(frozen=True, eq=False)
