@@ -27,7 +27,7 @@ from pyanova.migrate.signatures import Signature, signature_of
 from pyanova.models.generalized.links import LINKS
 from pyanova.syntax.deparse import deparse
 from pyanova.syntax.matching import DOTS, match_arguments
-from pyanova.syntax.nodes import Argument, Call, Node, Symbol, operands_of, variable_names
+from pyanova.syntax.nodes import Call, Node, Symbol, operands_of, variable_names
 
 if TYPE_CHECKING:
     from pyanova.migrate.expressions import Translator
@@ -46,7 +46,7 @@ def api_call(
     t: Translator,
     name: str,
     function: Callable[..., object],
-    arguments: Sequence[Argument],
+    arguments: Sequence[tuple[str | None, Node | None]],
     first: Code | None = None,
 ) -> Code:
     """Return the call of a pyanova function, whose `first` argument may be translated already."""

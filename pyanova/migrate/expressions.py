@@ -78,7 +78,7 @@ class Translator:
         finally:
             self.scope.masks.pop()
 
-    def function(self, node: Node, extra: Sequence[Argument] = ()) -> Code:
+    def function(self, node: Node, extra: Sequence[tuple[str | None, Node]] = ()) -> Code:
         """Return the Python for an argument that is a function, such as ``mean``.
 
         It is to be called with one vector, and the `extra` arguments.
@@ -95,7 +95,7 @@ class Translator:
             return self(Symbol(name))
         if api_function(name) and name not in RULES and not extra:
             return Code(python_name(name), Kind.FUNCTION)
-        body = Call(Symbol(name), (Argument(None, Symbol("x")), *extra))
+        body = Call(Symbol(name), (Argument(None, Symbol("x")), *(Argument(*own) for own in extra)))
         return self._lambda(Function((Argument("x", None),), body), Kind.VECTOR)
 
     def _symbol(self, name: str) -> Code:

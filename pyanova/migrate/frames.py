@@ -27,7 +27,7 @@ from pyanova.migrate.rules import RawDots, rule
 from pyanova.migrate.scope import LAMBDA_ROWS
 from pyanova.migrate.vectors import bound_vectors
 from pyanova.syntax.deparse import deparse
-from pyanova.syntax.nodes import Argument, Call, Node, Symbol, call, operands_of, variable_names
+from pyanova.syntax.nodes import Call, Node, Symbol, call, operands_of, variable_names
 
 _SUMMARIES = "mean median sum sd var min max length quantile rank IQR scale".split()
 
@@ -105,9 +105,7 @@ def _row_bind(t: Translator, dots: RawDots) -> Code:
     codes = [(name, with_gaps(t(node))) for name, node in dots if name not in ("adjust", "which")]
     kinds = {code.kind for _, code in codes}
     if Kind.RESULT in kinds:
-        return api_call(
-            t, "rbind", pyanova.rbind, [Argument(*entry) for entry in dots], codes[0][1]
-        )
+        return api_call(t, "rbind", pyanova.rbind, dots, codes[0][1])
     if kinds & {Kind.FRAME, Kind.UNKNOWN}:
         if kinds - {Kind.FRAME, Kind.UNKNOWN}:
             raise Untranslatable("rbind() joins a frame and a vector")

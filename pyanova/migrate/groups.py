@@ -17,7 +17,7 @@ from pyanova.migrate.frames import as_frame, filtered, frame
 from pyanova.migrate.indexing import parts_of
 from pyanova.migrate.rules import Dots, RawDots, rule, statement_rule
 from pyanova.syntax.deparse import deparse
-from pyanova.syntax.nodes import Argument, Call, Node, Symbol, call, operands_of, variable_names
+from pyanova.syntax.nodes import Call, Node, Symbol, call, operands_of, variable_names
 
 
 @rule("with", "data expr", raw=True)
@@ -87,8 +87,7 @@ def _subset(
 ) -> Code:
     whole = t(x)
     if whole.result and whole.result.__name__ == "EmmGrid":
-        arguments = [Argument(None, x), Argument(None, subset), *(Argument(*k) for k in dots)]
-        return api_call(t, "subset", pyanova.subset, arguments, whole)
+        return api_call(t, "subset", pyanova.subset, [(None, x), (None, subset), *dots], whole)
     if dots or whole.kind is Kind.VECTOR:
         raise Untranslatable("subset() with these arguments has no translation")
     rows = filtered(t, as_frame(whole), [subset] if subset else [])
@@ -113,10 +112,6 @@ def _expand_grid(t: Translator, dots: Dots, stringsAsFactors: Code | None = None
     return frame(text, dict.fromkeys(columns))
 
 
-def _function(t: Translator, node: Node, dots: RawDots) -> Code:
-    return t.function(node, [Argument(*entry) for entry in dots])
-
-
 def _by_levels(text: str, factors: int | None) -> Code:
     kind = {1: Kind.VECTOR, 2: Kind.MATRIX}.get(factors or 0, Kind.UNKNOWN)
     return Code(text, kind, rows=object())
@@ -126,7 +121,7 @@ def _by_levels(text: str, factors: int | None) -> Code:
 def _tapply(t: Translator, X: Node, INDEX: Node, FUN: Node, dots: RawDots) -> Code:
     index = with_gaps(t(INDEX))
     count = 1 if index.kind is Kind.VECTOR else len(operands_of(INDEX, "list"))
-    return _by_levels(call_text("tapply", with_gaps(t(X)), index, _function(t, FUN, dots)), count)
+    return _by_levels(call_text("tapply", with_gaps(t(X)), index, t.function(FUN, dots)), count)
 
 
 @rule("table", "...")
@@ -160,13 +155,13 @@ def _aggregate(t: Translator, dots: RawDots, **given: Node) -> Code:
     groups = data_for(t, [x.source], groups) if x.source else groups
     if function is None or groups is None or loose:
         raise Untranslatable("aggregate() with these arguments has no translation")
-    extra: RawDots = [(name, node) for name, node in dots if name]
-    return frame(call_text("aggregate", x, groups, _function(t, function, extra)))
+    extra = [(name, node) for name, node in dots if name]
+    return frame(call_text("aggregate", x, groups, t.function(function, extra)))
 
 
 @rule("lapply sapply", "X FUN ...", raw=True)
 def _map(t: Translator, called: str, X: Node, FUN: Node, dots: RawDots) -> Code:
-    values, function = t(X), _function(t, FUN, dots)
+    values, function = t(X), t.function(FUN, dots)
     if values.kind not in (Kind.FRAME, Kind.UNKNOWN):
         raise Untranslatable(f"{called}() over anything but a frame has no translation")
     text = f"pd.DataFrame({values}).apply({function})"
@@ -177,5 +172,5 @@ def _map(t: Translator, called: str, X: Node, FUN: Node, dots: RawDots) -> Code:
 def _apply(t: Translator, X: Node, MARGIN: Node, FUN: Node, dots: RawDots) -> Code:
     if (margin := t(MARGIN).value) not in (1, 2):
         raise Untranslatable("apply() over this margin has no translation")
-    text = call_text(f"{t(X).atom}.apply", _function(t, FUN, dots), axis=str(int(margin == 1)))
+    text = call_text(f"{t(X).atom}.apply", t.function(FUN, dots), axis=str(int(margin == 1)))
     return Code(text, Kind.VECTOR, rows=object())

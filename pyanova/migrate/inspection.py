@@ -23,7 +23,7 @@ from pyanova.migrate.frames import as_frame
 from pyanova.migrate.mixed import as_printed
 from pyanova.migrate.rules import Dots, RawDots, rule
 from pyanova.settings import OPTIONS
-from pyanova.syntax.nodes import Argument, Node
+from pyanova.syntax.nodes import Node
 
 _TABLES = (Kind.FRAME, Kind.MATRIX, Kind.RESULT)
 _COSMETIC_OPTIONS = frozenset(
@@ -43,8 +43,8 @@ def _print(t: Translator, called: str, x: Node, dots: RawDots) -> Code:
     if called != "print" or shown.kind is Kind.ACTION:
         return shown
     if shown.result and shown.result.__name__ in ("EmmGrid", "EmmList"):
-        if settings := [Argument(k, v) for k, v in dots if k not in ("digits", "row.names")]:
-            shown = api_call(t, "summary", pyanova.summary, [Argument(None, x), *settings], shown)
+        if settings := [(k, v) for k, v in dots if k not in ("digits", "row.names")]:
+            shown = api_call(t, "summary", pyanova.summary, [(None, x), *settings], shown)
     return Code(f"print({as_printed(t, x, shown, dots)})", Kind.ACTION)
 
 
@@ -80,8 +80,7 @@ def _summary(t: Translator, object: Node, dots: RawDots) -> Code:
         return Code(f'print({first.atom}.describe(include="all"), end="\\n\\n")', Kind.ACTION)
     if first.kind in (Kind.VECTOR, Kind.LITERALS):
         return Code(f"summary_of({first})", Kind.VECTOR, rows=dots)
-    arguments = [Argument(None, object), *(Argument(*entry) for entry in dots)]
-    return api_call(t, "summary", pyanova.summary, arguments, first)
+    return api_call(t, "summary", pyanova.summary, [(None, object), *dots], first)
 
 
 @rule("head tail", "x n")
@@ -149,7 +148,7 @@ def _options(t: Translator, dots: RawDots) -> Code:
             continue  # R 4 ignores the first
         if name is not None and name.replace(".", "_") not in OPTIONS.defaults:
             raise Untranslatable(f"the option {name} has no translation")
-        kept.append(Argument(name, value))
+        kept.append((name, value))
     return api_call(t, "options", pyanova.options, kept) if kept else Code("None", Kind.CHORE)
 
 
