@@ -40,7 +40,7 @@ from pyanova.models.mixed.restrictions import KenwardRogerComparison
 from pyanova.models.mixed.stepwise import LmerSelection
 from pyanova.models.mixed.summary import LmerSummary
 from pyanova.models.mixed.variances import LmerVariances
-from pyanova.syntax.nodes import Constant, Node, Symbol, operands_of
+from pyanova.syntax.nodes import Node, Symbol, operands_of, word_of
 
 _RESULT_PARTS: dict[tuple[type, str], type] = {
     (GlmModel, "family"): GlmFamily,
@@ -63,11 +63,9 @@ _SERIES_PARTS = (
 
 def member_name(node: Node) -> str:
     """Return the name that follows a ``$``."""
-    if isinstance(node, Symbol):
-        return node.name
-    if isinstance(node, Constant) and isinstance(node.value, str):
-        return node.value
-    raise Untranslatable("$ is not followed by a name")
+    if (name := word_of(node)) is None:
+        raise Untranslatable("$ is not followed by a name")
+    return name
 
 
 @rule("$ @", "x name", raw=True)

@@ -9,7 +9,7 @@ from pyanova.design.parts.whole_column import calls_in
 from pyanova.migrate.assignments import sides_of
 from pyanova.migrate.code import Untranslatable
 from pyanova.migrate.scope import Scope
-from pyanova.syntax.nodes import Constant, Node, Symbol, operands_of, walk
+from pyanova.syntax.nodes import Node, Symbol, operands_of, walk, word_of
 
 _READ_EVERY_COLUMN = frozenset(
     """na.omit complete.cases drop_na head tail print names colnames ncol dim length [ [[ select
@@ -37,18 +37,11 @@ def check_lost_columns(scope: Scope, node: Node) -> None:
     read = sides[1] if (sides := sides_of(node)) and assigned_column(node) else node
     calls = list(calls_in(read))
     parts = [*walk(read), *(own.operands[1] for own in calls if own.name == "$")]
-    words = {
-        p.name if isinstance(p, Symbol) else p.value
-        for p in parts
-        if isinstance(p, Symbol | Constant)
-    }
+    words = set(filter(None, map(word_of, parts)))
+    in_formulas = {name for word in words for name in word.replace("~", " ").split()}
     whole = isinstance(read, Symbol) or "." in words or _READ_EVERY_COLUMN & {c.name for c in calls}
     for column, (frame, line) in scope.lost_columns.items():
-        if any(
-            column in word.replace("~", " ").split() or column == word
-            for word in words
-            if isinstance(word, str)
-        ) or (whole and frame in words):
+        if column in words or column in in_formulas or (whole and frame in words):
             raise Untranslatable(
                 f"it needs {frame}${column}, from line {line}, which was not translated"
             )

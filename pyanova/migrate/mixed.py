@@ -13,7 +13,17 @@ from pyanova.models.mixed.model import MixedModel
 from pyanova.models.mixed.summary import LmerSummary
 from pyanova.models.mixed.variances import LmerVariances
 from pyanova.syntax.deparse import deparse
-from pyanova.syntax.nodes import Argument, Call, Constant, Node, Symbol, call, operands_of, walk
+from pyanova.syntax.nodes import (
+    Argument,
+    Call,
+    Constant,
+    Node,
+    Symbol,
+    call,
+    operands_of,
+    walk,
+    word_of,
+)
 
 if TYPE_CHECKING:
     from pyanova.migrate.expressions import Translator
@@ -26,14 +36,10 @@ def packages_loaded(node: Node) -> set[str]:
     """Return the packages of mixed models that a statement names, other than before ``::``."""
     parts = list(walk(node))
     qualifiers = {id(sides[0]) for part in parts if (sides := operands_of(part, "::", ":::"))}
-    words = (
-        part.name if isinstance(part, Symbol) else part.value
-        for part in parts
-        if isinstance(part, Symbol | Constant) and id(part) not in qualifiers
-    )
+    words = {word_of(part) for part in parts if id(part) not in qualifiers}
     if isinstance(node, Call) and (node.name or "").startswith(("install", "citation")):
         return set()
-    return {word for word in words if isinstance(word, str)} & {"lme4", *_WITH_TESTS}
+    return {package for package in ("lme4", *_WITH_TESTS) if package in words}
 
 
 def _is_of_lme4(t: Translator, node: Call) -> bool:

@@ -120,6 +120,13 @@ def operands_of(node: Node | None, *names: str) -> list[Node]:
     return node.operands if isinstance(node, Call) and node.name in names else []
 
 
+def word_of(node: Node) -> str | None:
+    """Return the text of a name or a string, which R often takes alike."""
+    if isinstance(node, Symbol):
+        return node.name
+    return node.value if isinstance(node, Constant) and isinstance(node.value, str) else None
+
+
 def unchain(node: Node, *operators: str) -> tuple[Node, list[Call]]:
     """Split ``a + b - c`` into its first operand and the binary calls that follow, in order.
 
