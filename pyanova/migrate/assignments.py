@@ -18,7 +18,7 @@ from pyanova.migrate.code import (
 from pyanova.migrate.expressions import Translator
 from pyanova.migrate.frames import as_frame
 from pyanova.migrate.indexing import is_label, member_name, positions
-from pyanova.syntax.nodes import Call, Constant, Node, Symbol, call, operands_of, variable_names
+from pyanova.syntax.nodes import Call, Constant, Node, Symbol, call, operands_of
 
 ASSIGNMENTS = ("<-", "=", "<<-", "->", "->>")
 
@@ -32,11 +32,6 @@ def sides_of(node: Node) -> tuple[Node, Node] | None:
     if isinstance(target, Constant) and isinstance(target.value, str):
         target = Symbol(target.value, target.span)
     return target, value
-
-
-def assigned_variable(target: Node) -> str | None:
-    """Return the variable that an assignment changes."""
-    return next(iter(variable_names(target)), None)
 
 
 def assign(t: Translator, target: Node, value: Code) -> list[str]:
@@ -91,8 +86,7 @@ def _changed_in_place(t: Translator, holder: Node) -> tuple[str, Code, list[str]
         raise Untranslatable("assignment to a part of a part has no translation")
     whole = t.scope.read(holder.name) or t.free_name(holder.name)
     if whole.kind is Kind.RESULT or not whole.text.isidentifier():
-        converted = as_frame(whole)
-        line = _bind(t, holder.name, converted)
+        line = _bind(t, holder.name, as_frame(whole))
         return holder.name, t.scope.variables[holder.name], [line]
     return holder.name, whole, []
 
@@ -154,9 +148,8 @@ def _set_contrasts(t: Translator, holder: Node, value: Code) -> list[str]:
     if not isinstance(owner, Symbol):
         raise Untranslatable("contrasts are assigned to something that is not a plain column")
     factor = t(holder)
-    whole = t.scope.read(owner.name)
-    lines = [] if whole is not None else assign(t, owner, t(owner))
-    whole = t.scope.read(owner.name) or t.free_name(owner.name)
+    lines = [] if t.scope.read(owner.name) else assign(t, owner, t(owner))
+    whole = t.scope.variables[owner.name]
     variable = t.scope.name_of(
         python_name(f"{name}_contrasts" if not parts else f"{owner.name}_{name}_contrasts")
     )

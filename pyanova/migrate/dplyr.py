@@ -27,7 +27,7 @@ from pyanova.migrate.indexing import member_name
 from pyanova.migrate.rules import RawDots, rule
 from pyanova.migrate.scope import LAMBDA_ROWS
 from pyanova.syntax.deparse import deparse
-from pyanova.syntax.nodes import Argument, Call, Constant, Node, Symbol, call, operands_of
+from pyanova.syntax.nodes import Call, Constant, Node, Symbol, call, operands_of
 
 _PATTERNS = {"starts_with": "^{}", "ends_with": "{}$", "contains": "{}"}
 
@@ -308,7 +308,7 @@ def _melt(
         "names_to": t(variable_name or Constant("variable")),
         "values_to": t(value_name) if value_name else None,
     }
-    others = Call(Symbol("-"), (Argument(None, id_vars),))
+    others = call("-", id_vars)
     return _stacked(t, data, [others], **names, by_column="True", as_factor="True")
 
 

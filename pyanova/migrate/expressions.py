@@ -37,7 +37,6 @@ from pyanova.syntax.nodes import (
     Symbol,
     operands_of,
     variable_names,
-    walk,
 )
 
 _NEVER_COLUMNS = (*SCALARS, Kind.FRAME, Kind.RESULT, Kind.FUNCTION)
@@ -120,9 +119,8 @@ class Translator:
 
     def free_name(self, name: str) -> Code:
         """Return a name that the script does not define: a function, or something left open."""
-        if (name.startswith(("contr.", "na.")) or name in ("meanint", *FAMILIES)) and api_function(
-            name
-        ):
+        is_passed_bare = name.startswith(("contr.", "na.")) or name in ("meanint", *FAMILIES)
+        if is_passed_bare and api_function(name):
             return Code(python_name(name), Kind.FUNCTION)
         if self.scope.loaded:
             return Code(f"{self.scope.loaded}[{string(name)}]", rows=object())
@@ -133,10 +131,8 @@ class Translator:
             if node.parameters and first is Kind.VECTOR:
                 self.scope.define(node.parameters[0].name or "", Code("", first, rows=object()))
             body = node.body
-            while (
-                isinstance(body, Call) and body.name in ("{", "return") and len(body.operands) == 1
-            ):
-                body = body.operands[0]
+            while len(inside := operands_of(body, "{", "return")) == 1:
+                body = inside[0]
             code = self(body)
             return Code(f"lambda {self.parameters(node)}: {code}", Kind.FUNCTION, Power.LAMBDA)
 
@@ -145,7 +141,7 @@ class Translator:
         parts, defaults = [], False
         for name, default in node.parameters:
             if name == "...":
-                if any(isinstance(part, Symbol) and part.name == "..." for part in walk(node.body)):
+                if "..." in variable_names(node.body):
                     raise Untranslatable("a function passes on its ... arguments")
                 continue
             defaults = defaults or default is not None
@@ -174,13 +170,12 @@ class Translator:
         raise Untranslatable(f"{name}() has no translation")
 
     def _own_call(self, name: str, parameters: tuple[str, ...], node: Call) -> Code:
-        given = [(key, value) for key, value in node.arguments if value is not None]
-        matched, dots = match_arguments(name, parameters, given)
+        matched, dots = match_arguments(name, parameters, node.given)
         if dots:
             raise Untranslatable(f"{name}() is given arguments for its ...")
         leading = [
             k
-            for k, (key, _) in zip(parameters, given, strict=False)
+            for k, (key, _) in zip(parameters, node.given, strict=False)
             if key is None and k in matched
         ]
         leading = leading if leading == list(parameters[: len(leading)]) else []

@@ -129,9 +129,7 @@ def _part(holder: Code, key: str) -> Code:
 
 def is_label(index: Code) -> bool:
     """Return whether an index is known to hold names."""
-    return index.kind is Kind.TEXT or (
-        bool(index.items) and all(i.kind is Kind.TEXT for i in index.items or ())
-    )
+    return index.kind is Kind.TEXT or {item.kind for item in index.items or ()} == {Kind.TEXT}
 
 
 def positions(index: Code, length: str) -> Code:

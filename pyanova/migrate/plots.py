@@ -27,10 +27,7 @@ def _plot(t: Translator, node: Call) -> list[str]:
     first = t(node.operands[0]) if node.operands else None
     if first is None or (name != "emmip" and first.kind in (Kind.FRAME, Kind.MATRIX, Kind.LIST)):
         raise Untranslatable(f"{name}() of this value has no translation")
-    drawable = [
-        kind for kind in methods_of(pyanova.plot) if issubclass(first.result or object, kind)
-    ]
-    if name == "plot" and not drawable:
+    if name == "plot" and not issubclass(first.result or object, tuple(methods_of(pyanova.plot))):
         raise Untranslatable("plot() of this value has no translation")
 
     def is_styling(argument: Argument) -> bool:

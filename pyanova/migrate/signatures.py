@@ -59,15 +59,9 @@ def api_function(name: str) -> Callable[..., object] | None:
 def signature_of(function: Callable[..., object], first: type | None) -> Signature:
     """Return the signature of a function, or of the method for a `first` argument of that class."""
     methods = methods_of(function)
-    chosen = next(
-        (
-            methods[kind]
-            for kind in getattr(first, "__mro__", ())
-            if kind in methods.keys() - {object}
-        ),
-        None,
-    )
-    if not methods or (chosen is not None and inspect.isfunction(chosen)):
+    classes = [kind for kind in getattr(first, "__mro__", ()) if kind is not object]
+    chosen = next((methods[kind] for kind in classes if kind in methods), None)
+    if not methods or inspect.isfunction(chosen):
         return _own_signature(chosen or function)
     # The class is unknown, so only the arguments that all methods share can be placed.
     known = [_own_signature(own) for own in methods.values() if inspect.isfunction(own)]

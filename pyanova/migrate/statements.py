@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pyanova.errors import PyanovaError
-from pyanova.migrate.assignments import assign, assigned_variable, sides_of
+from pyanova.migrate.assignments import assign, sides_of
 from pyanova.migrate.code import Code, Kind, Untranslatable, with_gaps
 from pyanova.migrate.expressions import Translator
 from pyanova.migrate.frames import as_frame
@@ -14,7 +14,7 @@ from pyanova.migrate.hoisting import hoisted
 from pyanova.migrate.losses import assigned_column, brought_in, check_lost_columns
 from pyanova.migrate.operators import piped
 from pyanova.migrate.rules import CHORES, STATEMENT_RULES
-from pyanova.syntax.nodes import Call, Function, Node, Symbol, operands_of, walk
+from pyanova.syntax.nodes import Call, Function, Node, Symbol, operands_of, variable_names, walk
 from pyanova.syntax.tokens import Token
 
 MARK = "# NOT TRANSLATED"
@@ -236,11 +236,11 @@ def changed_variables(node: Node, *, in_place: bool = False) -> list[str]:
     names = []
     for part in walk(node, into_functions=False):
         if (sides := sides_of(part)) and not (in_place and isinstance(sides[0], Symbol)):
-            names.append(assigned_variable(sides[0]))
-    return list(dict.fromkeys(filter(None, names)))
+            names += variable_names(sides[0])[:1]  # in d$x[i] <- 0, only d changes
+    return list(dict.fromkeys(names))
 
 
 def python_comment(text: str) -> str:
     """Return an R comment as one that Python tools take for nothing but a comment."""
     body = text.lstrip("#'").strip()
-    return f"# {body}".rstrip() if body else "#"
+    return f"# {body}".rstrip()
