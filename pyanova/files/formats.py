@@ -30,12 +30,10 @@ def stored_table(
     Parquet may be too large to read whole, so of it only `columns` are read.
     """
     raw, suffix, sheet = contents
-    if is_r_data(raw):
-        return r_table(unserialize(raw, encoding), sheet)
     is_arrow = raw.startswith((b"ARROW1\0", b"PAR1\x15")) or suffix == ".parquet"
     form = statistical_format(raw, suffix)
-    if suffix in _R_SUFFIXES and not form and not is_arrow:
-        raise DataError("The file cannot be read as R data. Write it with saveRDS() or save().")
+    if is_r_data(raw) or (suffix in _R_SUFFIXES and not form and not is_arrow):
+        return r_table(unserialize(raw, encoding), sheet)
     if is_arrow:
         return StoredTable(_arrow(raw, columns))
     return statistical_table(raw, form, encoding) if form else None
@@ -57,17 +55,13 @@ def _arrow(raw: bytes, columns: list[str] | None) -> pd.DataFrame:
     arrow = require("pyarrow", "files", "Reading Parquet")
     try:
         if raw.startswith(b"ARROW1"):
-            frame = frame_of(arrow.ipc.open_file(raw).read_all())
-        else:
-            file = require("pyarrow.parquet", "files", "Reading Parquet").ParquetFile(
-                io.BytesIO(raw)
-            )
-            names = _within_limit(file.metadata.num_rows, file.schema_arrow.names, columns)
-            table = file.read(list(dict.fromkeys(names)), use_pandas_metadata=True)
-            frame = frame_of(table, stored_factors(file.metadata.metadata))
+            return frame_of(arrow.ipc.open_file(raw).read_all())
+        file = require("pyarrow.parquet", "files", "Reading Parquet").ParquetFile(io.BytesIO(raw))
+        names = _within_limit(file.metadata.num_rows, file.schema_arrow.names, columns)
+        table = file.read(list(dict.fromkeys(names)), use_pandas_metadata=True)
+        return frame_of(table, stored_factors(file.metadata.metadata))
     except (arrow.ArrowException, OSError) as problem:
         raise DataError(f"The file cannot be read as Parquet or Arrow ({problem}).") from None
-    return frame
 
 
 def folder_table(folder: str | os.PathLike[str], columns: list[str] | None) -> StoredTable:
