@@ -15,15 +15,12 @@ from pyanova.design.factors import as_factor
 from pyanova.display.labels import label_of
 from pyanova.errors import ArgumentError, DataError, suggest
 from pyanova.files.columns import ALWAYS_MISSING, Column, Reading
-from pyanova.files.containers import MAX_BYTES, Contents, Source, read_bytes, unpacked
+from pyanova.files.containers import Contents, Source, read_bytes, unpacked
 from pyanova.files.formats import folder_table, stored_table
 from pyanova.files.grid import find_table
 from pyanova.files.stored import StoredTable
 from pyanova.files.text import WHITESPACE, decode, split_text
 from pyanova.files.workbooks import is_workbook, read_sheet
-
-# The limit and the reader of bytes are also found here.
-__all__ = ["MAX_BYTES", "read_bytes", "read_data"]
 
 
 @public

@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 from pyanova.errors import FormulaError, LimitError
-from pyanova.files.reading import read_bytes
+from pyanova.files.containers import read_bytes
 from pyanova.files.text import decode
 from pyanova.syntax.parser import parse_program
 

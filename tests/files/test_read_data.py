@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 import pyanova as pv
-from pyanova.files import export, reading
+from pyanova.files import containers, export
 
 CLEAN = "drug,site,y\nNone,Zürich,1.5\nA,Bern,\nA,Bern,-20.25\n"
 EXPECTED = pd.DataFrame(
@@ -81,7 +81,7 @@ def test_broken_files_are_refused(text, message):
 
 def test_size_limit(tmp_path):
     with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(reading.MAX_BYTES + 1)
+        file.truncate(containers.MAX_BYTES + 1)
     with pytest.raises(pv.LimitError, match="500 MB"):
         pv.read_data(tmp_path / "big.csv")
 
