@@ -162,7 +162,7 @@ class Reading:
         whole = (rows == np.round(rows)).all() and (np.abs(rows) < 2**53).all()
         return rows.astype(np.int64 if whole else float)
 
-    def _levels(self, column: Column, cells: Sequence[object]) -> pd.Categorical[str]:
+    def _levels(self, column: Column, cells: Sequence[object]) -> pd.Categorical:
         """Return numbers as levels in their order, spelled as in the file if any would be lost."""
         try:
             values, is_clear = self._numbers(column, cells), True
@@ -179,9 +179,7 @@ class Reading:
             labels = [None if np.isnan(value) else label_of(value) for value in values]
         pairs = sorted((x, k) for x, k in zip(values, labels, strict=True) if k is not None)
         levels = pd.Index(list(dict.fromkeys(label for _, label in pairs)), dtype=str)
-        position = {level: code for code, level in enumerate(levels)}
-        codes = np.array([-1 if label is None else position[label] for label in labels])
-        return pd.Categorical.from_codes(codes[column.codes], levels)
+        return pd.Categorical(labels, levels)[column.codes]
 
     def _decimal_mark(self, column: Column) -> str:
         marks = column.decimal_marks()

@@ -116,16 +116,9 @@ def beyond_the_calendar(name: str, seconds: Floats) -> str | None:
 
 def dates(days: Floats) -> Array:
     """Return days since 1970 as dates, with None for those missing."""
-    return _counted(np.floor(days), "D").astype(object)
+    return np.floor(days).astype("datetime64[D]").astype(object)
 
 
 def times(seconds: Floats) -> Array:
     """Return seconds since 1970 as NumPy's times."""
-    return _counted(np.round(seconds * 1e6), "us")
-
-
-def _counted(counts: Floats, unit: str) -> Array:
-    missing = np.isnan(counts)
-    moments = np.where(missing, 0, counts).astype(np.int64).astype(f"datetime64[{unit}]")
-    moments[missing] = np.datetime64("NaT", "D")
-    return moments
+    return np.round(seconds * 1e6).astype("datetime64[us]")
