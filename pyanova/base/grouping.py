@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -93,7 +93,7 @@ def aggregate(x: Vector | pd.DataFrame, by: Any, FUN: Callable[[pd.Series], Any]
     keys = pd.DataFrame({name: pd.Series(named[name]).values for name in named})
     codes = np.array([own.codes for own in _factors(keys)])
     complete = np.flatnonzero((codes >= 0).all(axis=0))
-    groups = list(_runs(complete[np.lexsort(codes[:, complete])], codes))
+    groups = _runs(complete[np.lexsort(codes[:, complete])], codes)
     result = keys.iloc[[rows[0] for rows in groups]].reset_index(drop=True)
     for name in map(str, values):
         summaries = [FUN(values[name].iloc[rows]) for rows in groups]
@@ -105,13 +105,13 @@ def aggregate(x: Vector | pd.DataFrame, by: Any, FUN: Callable[[pd.Series], Any]
     return result
 
 
-def _runs(order: Integers, codes: Array) -> Iterator[Integers]:
+def _runs(order: Integers, codes: Array) -> list[Integers]:
     changes = (np.diff(codes[:, order], axis=1) != 0).any(axis=0)
-    yield from np.split(order, np.flatnonzero(changes) + 1)
+    return np.split(order, np.flatnonzero(changes) + 1)
 
 
-def _groups(data: pd.DataFrame, by: Sequence[str]) -> Iterator[Integers]:
-    """Yield the rows of each group in dplyr's order: text by code point, and missing last."""
+def _groups(data: pd.DataFrame, by: Sequence[str]) -> list[Integers]:
+    """Return the rows of each group in dplyr's order: text by code point, and missing last."""
     ranks = [pd.factorize(data[name], sort=True)[0] % (len(data) + 1) for name in by]
     codes = np.array(ranks) if ranks else np.zeros((1, len(data)))
     return _runs(np.lexsort(codes[::-1]), codes)
@@ -137,7 +137,7 @@ def summarise(
     >>> both.values.tolist()
     [['a', 2, 4], ['b', 6, 12]]
     """
-    groups, results = list(_groups(data, as_list(by))), []
+    groups, results = _groups(data, as_list(by)), []
     for rows in groups:
         view = _GroupView(data.iloc[rows])
         for name, function in summaries.items():
@@ -163,6 +163,6 @@ def mutate_by(
     >>> mutate_by(rows, ["g"], top=lambda d: d["y"].max())["top"].tolist()
     [6, 2, 6]
     """
-    groups = list(_groups(data, as_list(by)))
+    groups = _groups(data, as_list(by))
     joined: pd.DataFrame = pd.concat([data.iloc[rows].assign(**columns) for rows in groups])
     return joined.take(np.argsort(np.concatenate(groups)))

@@ -171,16 +171,16 @@ def _guessed(cells: Sequence[str | None], dec: str) -> Array | ExtensionArray:
     grouped = rf"-?\d[\d{grouping}]*({re.escape(dec)}\d*)?"
     if any(re.match(rf"0[^{re.escape(dec)}]", cell) for cell in filled if ":" not in cell):
         return _converted(cells, dec, "character")
-    if filled and all(re.fullmatch(grouped, cell) for cell in filled):
+    if all(re.fullmatch(grouped, cell) for cell in filled):  # or if none is filled
         return _converted([cell and re.sub(grouping, "", cell) for cell in cells], dec, None)
-    column = pd.Series(np.array(cells, dtype=object)).str.strip() if filled else None
+    column = pd.Series(np.array(cells, dtype=object)).str.strip()
     with contextlib.suppress(ValueError):  # such as the 30th of February
-        if column is not None and all(map(_DATE.fullmatch, filled)):
+        if all(map(_DATE.fullmatch, filled)):
             days = column.map(lambda k: k.replace("/", "-"), na_action="ignore")
             return days.map(datetime.date.fromisoformat, na_action="ignore").to_numpy()
-        if column is not None and all(map(_MOMENT.fullmatch, filled)):
+        if all(map(_MOMENT.fullmatch, filled)):
             return pd.to_datetime(column, format="ISO8601", utc=True).array
-        if column is not None and all(map(_TIME.fullmatch, filled)):
+        if all(map(_TIME.fullmatch, filled)):
             full = column.map(lambda k: f"{k}:00" if k.count(":") == 1 else k, na_action="ignore")
             return pd.to_timedelta(full).dt.total_seconds().to_numpy()
     return _converted(cells, dec, None)
