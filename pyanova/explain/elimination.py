@@ -9,14 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pyanova import generics
 from pyanova.arguments import as_list, count, probability, public
 from pyanova.arrays import Array
 from pyanova.design.terms import rewritten
 from pyanova.display.anova_table import AnovaTable
 from pyanova.display.results import Tabular, lines_of, row_names_of
 from pyanova.errors import ArgumentError, ModelError
-from pyanova.generics import drop1
+from pyanova.generics import anova, drop1
 from pyanova.holding import inner
 from pyanova.models.linear.fitting import refit
 from pyanova.models.linear.model import LinearModel
@@ -82,7 +81,7 @@ def backward_eliminate(fit: LinearModel, alpha: float = 0.05) -> Elimination:
     values = np.reshape(list(steps.values()), (len(steps), len(_COLUMNS)))
     columns = dict(zip(_COLUMNS, values.T, strict=True))
     path = AnovaTable(columns, list(steps), ("Terms dropped, in order",))
-    return Elimination(current.result(), path, generics.anova(current.result(), fit))
+    return Elimination(current.result(), path, anova(current.result(), fit))
 
 
 @public

@@ -17,8 +17,7 @@ from pyanova.display.labels import label_of
 from pyanova.migrate.code import call_text, string
 from pyanova.migrate.output import as_module
 from pyanova.migrate.steps import translate_steps
-from pyanova.syntax.deparse import deparse, quote_name
-from pyanova.syntax.nodes import Constant
+from pyanova.syntax.deparse import deparse, quote_name, quote_string
 
 MAX_ROWS_EMBEDDED = 1000
 
@@ -36,10 +35,6 @@ class Comparison(NamedTuple):
         return f"~ {quote_name(self.factor)}" + (f" | {within}" if within else "")
 
 
-def _text(value: str) -> str:
-    return deparse(Constant(value))
-
-
 def _vector(items: Sequence[str]) -> str:
     lines: list[str] = []
     for word in [*(f"{item}," for item in items[:-1]), *items[-1:]]:
@@ -55,7 +50,7 @@ def _number(value: float) -> str:
 
 
 def _moment(value: datetime.datetime) -> str:
-    return _text(value.replace(tzinfo=None).isoformat(" ", "microseconds"))
+    return quote_string(value.replace(tzinfo=None).isoformat(" ", "microseconds"))
 
 
 def _r_column(column: pd.Series, read: str | None) -> str:
@@ -71,13 +66,13 @@ def _r_column(column: pd.Series, read: str | None) -> str:
         spell: Callable[..., str] = str if contents == "decimal" else _number
         return f"as.numeric({read})" if read else cells(spell)
     if contents == "date":
-        return f"as.Date({cells(lambda day: _text(day.isoformat()))})"
+        return f"as.Date({cells(lambda day: quote_string(day.isoformat()))})"
     if column.dtype.kind == "M":
         zone = str(column.dt.tz or "UTC").replace("tzlocal()", "")
-        return f"as.POSIXct({cells(_moment)}, tz = {_text(zone)})"
+        return f"as.POSIXct({cells(_moment)}, tz = {quote_string(zone)})"
     maker = "ordered" if getattr(column.dtype, "ordered", False) else "factor"
-    order = _vector(list(map(_text, levels(column))))
-    return f"{maker}({cells(lambda v: _text(label_of(v)))},\n  levels = {order})"
+    order = _vector(list(map(quote_string, levels(column))))
+    return f"{maker}({cells(lambda v: quote_string(label_of(v)))},\n  levels = {order})"
 
 
 def _r_contrasts(target: str, column: pd.Series) -> list[str]:
@@ -86,9 +81,9 @@ def _r_contrasts(target: str, column: pd.Series) -> list[str]:
         return []
     coding = stored_coding(pd.Categorical(column))
     if not isinstance(coding, Coding):
-        return [] if coding is None else [f"contrasts({target}) <- {_text(coding)}"]
+        return [] if coding is None else [f"contrasts({target}) <- {quote_string(coding)}"]
     numbers = _vector(list(map(_number, coding.matrix.ravel("F").tolist())))
-    names, width = _vector(list(map(_text, coding.suffixes))), len(coding.suffixes)
+    names, width = _vector(list(map(quote_string, coding.suffixes))), len(coding.suffixes)
     matrix = f"matrix({numbers},\n  ncol = {width}, dimnames = list(NULL, {names}))"
     return [f"contrasts({target}, {width}) <- {matrix}"]
 

@@ -24,6 +24,7 @@ from pyanova.display.results import captions_of
 from pyanova.files.export import display_cells, is_numeric, labelled
 from pyanova.plots.canvas import pyplot
 from pyanova.reports.code import Comparison, reproducing_code
+from pyanova.syntax.deparse import quote_name
 from pyanova.terms.estimable.functions import TYPE_NAMES
 
 _ALPHA = 0.05
@@ -154,9 +155,8 @@ def _interaction_plots(fit: LinearModel) -> Iterator[Markup]:
     names = list(_factor_columns(as_fit(fit).design).values())
     pairs = list(itertools.islice(itertools.combinations(names, 2), 6)) or [("", k) for k in names]
     for trace, across in pairs:
-        formula = Comparison(across).specs
-        formula = formula if not trace else f"{Comparison(trace).specs[2:]} {formula}"
-        yield _attempt("A plot", drawn, formula)
+        left = f"{quote_name(trace)} " if trace else ""
+        yield _attempt("A plot", drawn, f"{left}~ {quote_name(across)}")
     yield _note("LS-means with 95% intervals. Lines that are not parallel suggest an interaction.")
 
 
