@@ -81,7 +81,8 @@ class Code:
     false, which with missing values is not simply its negation. A frame is known to have the
     `columns`, and is grouped by the `groups`. A FORMULA keeps its `source`, and a fit its `call`.
     `is_list` tells R's ``list(a = 1)`` from ``c(a = 1)``, where that is known. A VECTOR that
-    `is_logical` holds truth values, and may have gaps.
+    `is_logical` holds truth values, and may have gaps. One that `is_column` comes straight from
+    a frame: its index is the frame's, but in R it has no names.
     """
 
     text: str
@@ -98,6 +99,7 @@ class Code:
     call: FitCall | None = None
     is_list: bool | None = None
     is_logical: bool = False
+    is_column: bool = False
 
     def __str__(self) -> str:
         return self.text

@@ -221,4 +221,5 @@ def built_in_data(name: str) -> Code | None:
 
 def column(frame: Code, name: str) -> Code:
     """Return a column of a frame."""
-    return Code(f"{frame.atom}[{string(name)}]", Kind.VECTOR, rows=frame.rows or object())
+    text = f"{frame.atom}[{string(name)}]"
+    return Code(text, Kind.VECTOR, rows=frame.rows or object(), is_column=True)

@@ -169,7 +169,7 @@ def _element(t: Translator, x: Code, i: Code) -> Code:
         return Code(f"{x.atom}[{key}]", Kind.RESULT, result=inner)
     if x.kind is Kind.FRAME:
         text = f"{x.atom}[{key}]" if key is i else f"{x.atom}.iloc[:, {key}]"
-        return Code(text, Kind.VECTOR, rows=x.rows)
+        return Code(text, Kind.VECTOR, rows=x.rows, is_column=True)
     if x.kind is Kind.NAMED and key is not i:
         return Code(f"list({x.atom}.values())[{key}]")
     if x.kind in (Kind.VECTOR, Kind.LITERALS):
@@ -276,4 +276,6 @@ def _columns(table: Code, index: Code, single: bool) -> Code:
         return Code(call_text("columns_of", table, index), rows=table.rows)
     else:
         text = f"{table.atom}.iloc[:, {positions(index, f'{table.atom}.shape[1]')}]"
-    return Code(text, Kind.VECTOR if single else table.kind, rows=table.rows)
+    if single:
+        return Code(text, Kind.VECTOR, rows=table.rows, is_column=table.kind is Kind.FRAME)
+    return Code(text, table.kind, rows=table.rows)

@@ -96,7 +96,8 @@ def _arithmetic(t: Translator, called: str, e1: Code, e2: Code | None = None) ->
         if isinstance(e1.value, int | float):
             return literal(-e1.value if called == "-" else e1.value)
         (operand,), rows = aligned(e1)
-        return Code(f"{symbol}{operand.within(Power.UNARY)}", kind_of(e1), Power.UNARY, rows=rows)
+        text = f"{symbol}{operand.within(Power.UNARY)}"
+        return Code(text, kind_of(e1), Power.UNARY, rows=rows, is_column=operand.is_column)
     if called == "+" and Kind.RESULT in (e1.kind, e2.kind):
         return Code(
             f"{e1.within(power)} + {e2.within(Power.PRODUCT)}", Kind.RESULT, power, result=e1.result
@@ -110,7 +111,8 @@ def _arithmetic(t: Translator, called: str, e1: Code, e2: Code | None = None) ->
     tighter = Power(power + 1)
     sides = (tighter, Power.UNARY) if called == "^" else (power, tighter)
     text = f"{left.within(sides[0])} {symbol} {right.within(sides[1])}"
-    return Code(text, kind_of(e1, e2), power, rows=rows)
+    # The right side is still a column only if the left has the same rows, or none.
+    return Code(text, kind_of(e1, e2), power, rows=rows, is_column=right.is_column)
 
 
 def _mask(text: str, power: Power, rows: object, falsity: Code | None = None) -> Code:

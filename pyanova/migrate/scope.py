@@ -66,7 +66,12 @@ class Scope:
         """Record an assignment, and return the code that reads the variable."""
         self.lost.pop(name, None)
         variable = replace(
-            value, text=self.name_of(name), power=Power.ATOM, value=None, falsity=None
+            value,
+            text=self.name_of(name),
+            power=Power.ATOM,
+            value=None,
+            falsity=None,
+            is_column=False,
         )
         self.variables[name] = variable
         return variable

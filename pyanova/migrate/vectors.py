@@ -131,8 +131,7 @@ def bound_vectors(dots: Dots, *, as_rows: bool) -> Code:
     if not _are_of_one_length(codes):
         values = call_text("same_length", *codes)
     names = strings(name or "" for name, _ in dots) if any(name for name, _ in dots) else None
-    # A bare column has no names in R.
-    named = [k for k in codes if k.rows and k.kind is Kind.VECTOR and not k.text.endswith('"]')]
+    named = [k for k in codes if k.rows and k.kind is Kind.VECTOR and not k.is_column]
     along = call_text("names_among", *named) if named else None
     rows, columns = (names, along) if as_rows else (along, names)
     stacked = f"np.{'vstack' if as_rows else 'column_stack'}({values})"
