@@ -13,7 +13,7 @@ from pyanova.annotations import Names, Numbers
 from pyanova.arguments import choose, method
 from pyanova.core.likelihood import AIC, BIC
 from pyanova.display.layout import series_lines
-from pyanova.display.results import Tabular
+from pyanova.display.results import Tabular, arrays_of, captions_of, row_names_of
 from pyanova.models.gls.fit import TITLE, GlsFit, GlsModel, no_parameters
 from pyanova.models.nlme.accessors import coefficient_tests
 from pyanova.models.nlme.anova import GlsAnova, likelihood_ratios, refuse_with_others, wald_tests
@@ -98,6 +98,7 @@ def _anova(
         return likelihood_ratios(object, others, test)
     df = np.full(len(object.design.blocks), object.df_residual)
     tests = wald_tests(object, object.estimates, df, kind, Terms, L)
-    columns = {name: own for name, own in tests.columns().items() if name != "denDF"}
-    heading = [f" {line}" for line in tests.heading[:1]] + tests.heading[1:]
-    return GlsAnova(columns, tests.labels, (f"Denom. DF: {object.df_residual} ", *heading))
+    columns = {name: own for name, own in arrays_of(tests).items() if name != "denDF"}
+    above, _ = captions_of(tests)
+    heading = [f"Denom. DF: {object.df_residual} ", *(f" {line}" for line in above[:1]), *above[1:]]
+    return GlsAnova(columns, row_names_of(tests), tuple(heading))

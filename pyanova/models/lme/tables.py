@@ -103,8 +103,7 @@ def _anova(
         refuse_with_others(Terms, L)
         return likelihood_ratios(object, others, test)
     estimates = object.estimates_with(adjusted=flag("adjustSigma", adjustSigma))
-    tests = wald_tests(object, estimates, object.denominators[1], kind, Terms, L)
-    return GlsAnova(tests.columns(), tests.labels, tuple(tests.heading))
+    return wald_tests(object, estimates, object.denominators[1], kind, Terms, L)
 
 
 @method(generics.Anova, LmeModel)

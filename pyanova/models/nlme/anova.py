@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -61,22 +61,6 @@ class GlsAnova(Table):
         return [*self._heading, *matrix_lines(self._row_names or (), list(self._columns), body)]
 
 
-class WaldTests(NamedTuple):
-    """F tests with their `labels`, under a `heading`."""
-
-    labels: list[str]
-    numerator_df: Array
-    denominator_df: Array
-    wald: Floats
-    heading: list[str]
-
-    def columns(self) -> dict[str, Array]:
-        """Return R's columns."""
-        df1, df2, f = self.numerator_df, self.denominator_df, self.wald / self.numerator_df
-        p = f_tail(f, df1, np.where(df2 > 0, df2, np.nan))
-        return {"numDF": df1, "denDF": df2, "F-value": f, "p-value": p}
-
-
 def wald_tests(
     fit: NlmeFit,
     estimates: Estimates,
@@ -84,7 +68,7 @@ def wald_tests(
     kind: str,
     terms: object,
     combinations: object,
-) -> WaldTests:
+) -> GlsAnova:
     """Test each term, or else some `terms` together, or some linear `combinations`."""
     blocks, names = fit.design.blocks, fit.design.column_names
     labels = [block.label for block in blocks]
@@ -92,7 +76,7 @@ def wald_tests(
         later = [() if kind == "marginal" else blocks[i + 1 :] for i in range(len(blocks))]
         wald = [wald_statistic(estimates, *own) for own in zip(blocks, later, strict=True)]
         sizes = np.array([len(block.columns) for block in blocks])
-        return WaldTests(labels, sizes, term_df, np.array(wald), [])
+        return GlsAnova(_f_tests(np.array(wald), sizes, term_df), labels)
     if terms is not None and combinations is not None:
         raise ArgumentError("Give either Terms or L.")
     if terms is not None:
@@ -106,7 +90,12 @@ def wald_tests(
     if len(set(df.tolist())) != 1:
         raise ModelError("What is tested together must have the same denominator df.")
     statistic = np.array([wald_of(estimates, rows, np.zeros(len(rows)))])
-    return WaldTests(["1"], np.array([len(rows)]), df[:1], statistic, heading)
+    return GlsAnova(_f_tests(statistic, np.array([len(rows)]), df[:1]), ["1"], tuple(heading))
+
+
+def _f_tests(wald: Floats, df: Array, error_df: Array) -> dict[str, Array]:
+    p = f_tail(wald / df, df, np.where(error_df > 0, error_df, np.nan))
+    return {"numDF": df, "denDF": error_df, "F-value": wald / df, "p-value": p}
 
 
 def _combinations(given: object, names: Sequence[str]) -> pd.DataFrame:
