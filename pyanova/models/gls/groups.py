@@ -71,7 +71,3 @@ class GroupVariances:
         covariance = to_ratios @ np.linalg.solve(-self.fit.hessian, to_ratios.T)
         found = [*self.reported()[1:], NaturalParameter("sigma", "", self.sigma, 0)]
         return list(zip(found, np.roll(np.sqrt(np.diagonal(covariance)), -1).tolist(), strict=True))
-
-    def satterthwaite_df(self, rows: Floats, inflation: float = 1.0) -> Floats:
-        """Return the df of each linear function."""
-        return self.fit.satterthwaite_df(rows, inflation)

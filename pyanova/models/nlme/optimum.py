@@ -65,13 +65,6 @@ class EstimatedCovariance(Protocol):
     def standard_errors(self) -> list[tuple[NaturalParameter, float]]:
         """Return the estimated parameters, with the SEs of their unbounded forms."""
 
-    def satterthwaite_df(self, rows: Floats, inflation: float = 1.0) -> Floats:
-        """Return the df of each linear function: 2 v^2 / var(v), by the delta method.
-
-        After ML, v carries an `inflation` of n / (n - p). emmeans applies it to the slope in
-        sigma but not to the others, and so do we.
-        """
-
 
 @dataclass(frozen=True, eq=False)
 class NestedOptimum:
@@ -228,7 +221,11 @@ class NestedOptimum:
         return np.log(ratios) / _DIFFERENCE, changes / (2 * _DIFFERENCE)
 
     def satterthwaite_df(self, rows: Floats, inflation: float = 1.0) -> Floats:
-        """Return the df of each linear function."""
+        """Return the df of each linear function: 2 v^2 / var(v), by the delta method.
+
+        After ML, v carries an `inflation` of n / (n - p). emmeans applies it to the slope in
+        sigma but not to the others, and so do we.
+        """
         unit = solve_triangle(self.factor, rows.T, transposed=True)
         of_sigma, of_covariance = self._slopes
         with np.errstate(all="ignore"):
