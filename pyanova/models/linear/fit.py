@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -21,7 +22,7 @@ from pyanova.core.estimates import (
 )
 from pyanova.core.fit import Fit, MeansBasis, refuse_mode
 from pyanova.core.least_squares import LeastSquares
-from pyanova.design.encoding import Design
+from pyanova.design.encoding import Block, Design
 from pyanova.design.frame import ModelFrame
 from pyanova.design.parts.digest import FrameDigest, outline_of
 from pyanova.holding import Inner
@@ -140,6 +141,11 @@ class LinearFit(Inner[LinearModel], Fit):
     def kept_in(self, columns: range) -> Integers:
         """Return the places, among the kept coefficients, of those of some model columns."""
         return np.arange(*np.searchsorted(self.solution.kept, [columns.start, columns.stop]))
+
+    def scores(self, blocks: Sequence[Block]) -> dict[str, Floats]:
+        """Return the sequential (Type I) effects of each term that is not wholly aliased."""
+        scores = {block.label: self.effects[self.kept_in(block.columns)] for block in blocks}
+        return {label: own for label, own in scores.items() if len(own)}
 
     @cached_property
     def null_space(self) -> NullSpace | None:

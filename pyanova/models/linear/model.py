@@ -112,8 +112,7 @@ class AovModel(LinearModel):
 
     def _lines(self) -> list[str]:
         fit, responses = self._inner, self._inner.responses
-        places = {block.label: fit.kept_in(block.columns) for block in fit.design.term_blocks}
-        scores = {label: fit.effects[own] for label, own in places.items() if len(own)}
+        scores = fit.scores(fit.design.term_blocks)
         if responses and are_unnamed(responses, fit.design.terms):
             responses = tuple(f"resp {name}" for name in responses)
         body = term_lines(scores, fit.residual_root, fit.df_residual, fit.solution, responses)

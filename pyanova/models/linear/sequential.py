@@ -16,7 +16,6 @@ from pyanova.distributions.classical import chi_squared_tail, f_tail
 from pyanova.errors import ArgumentError, warn
 from pyanova.models.linear.fit import LinearFit
 from pyanova.models.linear.model import LinearModel
-from pyanova.models.linear.sums_of_squares import sequential_scores
 from pyanova.models.multivariate.contrasts import Occasions, Space, transformation
 from pyanova.models.multivariate.sequential import response_anova
 from pyanova.terms.comparing import comparable, model_list
@@ -59,8 +58,7 @@ def _anova(
 
 
 def _sequential_table(fit: LinearFit) -> AnovaTable:
-    scores = {block.label: sequential_scores(fit, block) for block in fit.design.term_blocks}
-    scores = {label: own for label, own in scores.items() if len(own)}
+    scores = fit.scores(fit.design.term_blocks)
     if fit.rss < 1e-10 * total(fit.effects):
         warn("The fit is essentially perfect, so its F tests are unreliable.")
     squares, df = [total(own) for own in scores.values()], [len(own) for own in scores.values()]

@@ -1,6 +1,6 @@
-"""Sums of squares of Types I, II and III, all from the one factorization of the fit.
+"""Sums of squares of Types II and III, from the one factorization of the fit.
 
-Each function returns *scores*: a matrix with a row for each degree of freedom and a column for
+They are given as *scores*: a matrix with a row for each degree of freedom and a column for
 each response. Their cross-product is the sum of squares, so nothing is got by subtraction.
 """
 
@@ -16,11 +16,6 @@ from pyanova.core.hypotheses import selector, standardized
 from pyanova.core.least_squares import least_squares
 from pyanova.design.encoding import Block, columns_of
 from pyanova.models.linear.fit import LinearFit
-
-
-def sequential_scores(fit: LinearFit, block: Block) -> Floats:
-    """Type I: the term after those that come before it."""
-    return fit.effects[fit.kept_in(block.columns)]
 
 
 def adjusted_scores(fit: LinearFit, block: Block, ignoring: Sequence[Block] = ()) -> Floats:

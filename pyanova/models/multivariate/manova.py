@@ -17,7 +17,6 @@ from pyanova.display.results import Parts
 from pyanova.errors import ModelError
 from pyanova.models.linear.fit import LinearFit
 from pyanova.models.linear.model import ManovaModel
-from pyanova.models.linear.sums_of_squares import sequential_scores
 from pyanova.models.multivariate.statistics import (
     STATISTICS,
     check_rank,
@@ -86,9 +85,8 @@ def _summary(
     object: LinearFit, test: str = "Pillai", intercept: bool = False, tol: float | None = None
 ) -> ManovaSummary:
     blocks = object.design.blocks if flag("intercept", intercept) else object.design.term_blocks
-    scores = {b.label: own for b in blocks if len(own := sequential_scores(object, b))}
     error = object.residual_root, object.df_residual
-    return _table(scores, error, object.responses or (), test, tol)
+    return _table(object.scores(blocks), error, object.responses or (), test, tol)
 
 
 @method(generics.summary, ManovaStratumFit)

@@ -15,7 +15,6 @@ from pyanova.display.numbers import format_numbers
 from pyanova.distributions.classical import f_tail
 from pyanova.errors import ArgumentError, ModelError
 from pyanova.models.linear.fit import LinearFit
-from pyanova.models.linear.sums_of_squares import sequential_scores
 from pyanova.models.multivariate.contrasts import ResponseContrasts
 from pyanova.models.multivariate.sphericity import epsilons, whitened
 from pyanova.models.multivariate.statistics import (
@@ -73,8 +72,7 @@ def response_anova(
 
 
 def _sequential(fit: LinearFit, kind: str, basis: Floats, heading: tuple[str, ...]) -> AnovaTable:
-    every = {block.label: sequential_scores(fit, block) for block in fit.design.blocks}
-    scores = {label: own @ basis for label, own in every.items() if len(own)}
+    scores = {label: own @ basis for label, own in fit.scores(fit.design.blocks).items()}
     errors = fit.residual_root @ basis
     if kind == _SPHERICAL:
         squares = np.array([*map(total, scores.values()), np.nan])
