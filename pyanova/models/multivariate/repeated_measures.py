@@ -242,7 +242,7 @@ def _summary(
             "subjects, so it has no multivariate tests, sphericity test or corrections. Its "
             'univariate test assumes sphericity; anova() with test="Spherical" gives corrections.'
         )
-    return _with_univariate(summary, fit, hypotheses, singular) if univariate else summary
+    return _with_univariate(summary, object) if univariate else summary
 
 
 def _orthonormal(P: pd.DataFrame | None) -> Floats:
@@ -262,12 +262,8 @@ def univariate_strata(tests: TermHypotheses) -> dict[str, pd.DataFrame]:
     return {k: pd.DataFrame(v.values(), list(v), ["Sum Sq", "Df"]) for k, v in strata.items()}
 
 
-def _with_univariate(
-    summary: MultivariateSummary,
-    fit: LinearFit,
-    hypotheses: Mapping[str, Hypothesis],
-    singular: Sequence[str],
-) -> MultivariateSummary:
+def _with_univariate(summary: MultivariateSummary, terms: TermHypotheses) -> MultivariateSummary:
+    fit, hypotheses, _, singular = terms
     tests, sphericity, corrections, n = [], {}, {}, fit.df_residual
     for name, (scores, P) in hypotheses.items():
         basis = _orthonormal(P)
