@@ -20,7 +20,6 @@ the least-squares function is marked as not `documented`.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -32,22 +31,14 @@ from pyanova.terms.estimable.estimability import NEGLIGIBLE, annihilators, const
 _NOT_ESTIMABLE = 1e-6
 
 
-class TypeFour(NamedTuple):
-    """The `rows` of L, whether they are `unique`, and whether SAS's steps settle them."""
-
-    rows: Floats
-    unique: bool
-    documented: bool
-
-
 def type_four(
     model: EffectModel, effect: Effect, higher: Sequence[Effect], type_three: Floats
-) -> TypeFour:
-    """Return the functions of an effect, given those of Type III in echelon form."""
+) -> tuple[Floats, bool, bool]:
+    """Return the fields of an effect's `Functions`, given its Type III rows in echelon form."""
     null, units = constraints(model)
     own, columns = model.columns[effect], model.places(higher)
     if not len(type_three) or not len(annihilators(null[columns])):
-        return TypeFour(type_three, True, True)
+        return type_three, True, True
     highest = [e for e in higher if not any(other.contains(e) for other in higher)]
     is_cell = np.isin(columns, model.places(highest))
     level = np.concatenate([levels_within(model, effect, other) for other in higher])
@@ -71,7 +62,7 @@ def type_four(
         equal = comparison[level[cells]] / np.bincount(sharers[cells])[sharers[cells]]
         followed = not is_open.any() or np.allclose(shares[cells], equal, rtol=0, atol=NEGLIGIBLE)
         documented = documented and followed and not shares[~compared].any()
-    return TypeFour(rows * units, unique and documented, documented)
+    return rows * units, unique and documented, documented
 
 
 def _shares(null: Floats, target: Floats, compared: Mask, is_cell: Mask) -> Floats:
