@@ -73,10 +73,9 @@ def lm(
     return linear_fit(fit_call(call), "lm").result()
 
 
-def frame_of_call(call: ModelCall, formula: Formula | None = None) -> ModelFrame:
-    """Build the model frame that a call describes, optionally for another formula."""
-    given = call.arguments
-    formula = formula or given["formula"]
+def frame_of_call(call: ModelCall) -> ModelFrame:
+    """Build the model frame that a call describes."""
+    given, formula = call.arguments, call.arguments["formula"]
     if formula.left is None:
         raise FormulaError(f"The formula {formula} has no response. Put one left of the tilde.")
     data = Data(given.get("data"))
