@@ -11,7 +11,7 @@ import numpy as np
 
 from pyanova.arrays import Floats
 from pyanova.core.estimates import Estimates
-from pyanova.core.fit import Fit, MeansBasis, adapts, refuse_mode
+from pyanova.core.fit import Fit, MeansBasis, adapts
 from pyanova.core.transformations import NAMED, Transformation
 from pyanova.design.encoding import Design
 from pyanova.design.frame import OFFSET, WEIGHTS, ModelFrame
@@ -47,9 +47,7 @@ class StatsmodelsFit(Fit):
 
     def means_basis(self, mode: str | None = None) -> MeansBasis:
         """Return what LS-means rest on."""
-        refuse_mode(mode)
-        parts = self.frame, self.design, self.estimates, self.sigma
-        return MeansBasis(*parts, link=self.link, df_method=self.df_method)
+        return replace(super().means_basis(mode), sigma=self.sigma, df_method=self.df_method)
 
 
 def _fit(result: Results, df: float, extras: Mapping[str, Floats]) -> StatsmodelsFit:
