@@ -1,4 +1,4 @@
-"""Tests of terms and of linear hypotheses, for any fit."""
+"""Coefficients, and tests of terms and of linear hypotheses, for any fit."""
 
 # These register their methods with the generics.
-from pyanova.terms import linear_hypothesis, wald
+from pyanova.terms import coefficients, linear_hypothesis, wald

@@ -80,6 +80,12 @@ def test_coefficients_follow_the_baseline_of_the_formula(d):
     assert_allclose(pa.coef(pa.glht(fit, "Actl = 0")), [-3.199130591])
 
 
+def test_coef_and_vcov_have_the_names_and_order_of_r(d):
+    theirs, ours = smf.ols("y ~ x + A", d).fit(), pa.lm("y ~ x + A", d)
+    pd.testing.assert_series_equal(pa.coef(theirs), pa.coef(ours))
+    pd.testing.assert_frame_equal(pa.vcov(theirs), pa.vcov(ours))
+
+
 def test_glht(d):
     # summary(glht(lm(y ~ A + x, d), mcp(A = "Tukey")))
     table = pa.summary(pa.glht(smf.ols("y ~ C(A) + x", d).fit(), pa.mcp(A="Tukey"))).to_frame()

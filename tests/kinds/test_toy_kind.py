@@ -50,6 +50,29 @@ def fit():
     return sandwich("y ~ A * B + x", pd.read_csv(path))
 
 
+def test_coef_and_vcov():
+    # The HC3 variance of a mean is its sum of squares over (n - 1)^2: here 2 / 4 and 8 / 4.
+    fit = sandwich("y ~ g", {"y": [1, 2, 3, 4, 6, 8], "g": list("aaabbb")})
+    names = ["(Intercept)", "gb"]
+    pd.testing.assert_series_equal(pa.coef(fit), pd.Series([2.0, 4.0], names))
+    expected = pd.DataFrame([[0.5, -0.5], [-0.5, 2.5]], names, names)
+    pd.testing.assert_frame_equal(pa.vcov(fit), expected)
+
+
+def test_coef_and_vcov_show_aliased_coefficients_as_missing(fit):
+    covariance = DenseCovariance(np.diag([3.0, 4.0]))
+    estimates = Estimates(("a", "b", "c"), np.array([0, 2]), np.array([1.0, 2.0]), covariance, 5)
+    aliased = replace(fit, estimates=estimates)
+    assert_allclose(pa.coef(aliased), [1, np.nan, 2])
+    assert_allclose(pa.vcov(aliased), [[3, np.nan, 0], [np.nan] * 3, [0, np.nan, 4]])
+
+
+@pytest.mark.parametrize("generic", [pa.coef, pa.vcov])
+def test_coef_and_vcov_refuse_what_is_not_a_fit(generic):
+    with pytest.raises(pa.ArgumentError, match="does not take a list"):
+        generic([1, 2])
+
+
 def test_anova(fit):
     # Anova(f, vcov. = V)
     expected = [28.364011944, 12.421503763, 2.195169634, 1.473918635, np.nan]

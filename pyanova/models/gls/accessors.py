@@ -18,11 +18,6 @@ from pyanova.models.nlme.accessors import register_accessors
 register_accessors(GlsModel)
 
 
-@method(generics.coef, GlsModel)
-def _coefficients(object: GlsFit) -> pd.Series[float]:
-    return object.coefficients
-
-
 @method(generics.confint, GlsModel)
 def _confint(
     object: GlsFit, parm: Names | int | Sequence[int] | None = None, level: float = 0.95

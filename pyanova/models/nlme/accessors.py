@@ -19,16 +19,11 @@ from pyanova.plots.samples import GUIDE, POINTS
 
 def register_accessors(kind: type) -> None:
     """Give the shared methods to a class that holds an `NlmeFit`."""
-    method(generics.vcov, kind)(_covariance)
     method(generics.sigma, kind)(_sigma)
     method(generics.nobs, kind)(_nobs)
     method(generics.formula, kind)(_formula)
     method(generics.logLik, kind)(_log_likelihood)
     method(generics.plot, kind)(_plot)
-
-
-def _covariance(object: NlmeFit) -> pd.DataFrame:
-    return covariance_frame(object.estimates)
 
 
 def _sigma(object: NlmeFit) -> float:
