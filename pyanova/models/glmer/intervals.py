@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from functools import partial
-from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from pyanova import generics
-from pyanova.annotations import Names
-from pyanova.arguments import flag, method
+from pyanova.arguments import method
 from pyanova.errors import ModelError, UnsupportedError
 from pyanova.models.glmer.criterion import Criterion
 from pyanova.models.glmer.fit import GlmerFit
@@ -20,7 +16,7 @@ from pyanova.models.glmer.model import GlmerModel
 from pyanova.models.glmer.problem import GlmerScales, problem_of
 from pyanova.models.glmer.search import GlmerOptimum, charts_at, information, optimum_from
 from pyanova.models.mixed.engine.held import Held
-from pyanova.models.mixed.limits import Profiled, Rise, intervals_of, is_by_profile
+from pyanova.models.mixed.limits import Profiled, Profiling, Rise, confint_by
 
 
 def _profile(
@@ -50,36 +46,25 @@ def _profile(
     return rise
 
 
-@method(generics.confint, GlmerModel)
-def _confint(
-    object: GlmerFit,
-    parm: Names | int | Sequence[int] | None = None,
-    level: float = 0.95,
-    method: Literal["profile", "Wald"] = "profile",
-    *,
-    oldNames: bool = True,
-    quiet: bool = False,
-) -> pd.DataFrame:
-    flag("quiet", quiet)
-    if not is_by_profile(method):
-        return intervals_of(object, parm, level, oldNames, None)
-    if object.has_scale or not object.points:
+def _profile_of(fit: GlmerFit) -> tuple[GlmerFit, Profiling]:
+    if fit.has_scale or not fit.points:
         raise UnsupportedError(
             'As in lme4, there is no profile with a dispersion, or with nAGQ=0. Use method="Wald".'
         )
-    if object.scales.separation:
+    if fit.scales.separation:
         raise ModelError(
-            f"{object.scales.separation}, so some limits are infinite. Pool or drop those levels."
+            f"{fit.scales.separation}, so some limits are infinite. Pool or drop those levels."
         )
-    problem = problem_of(
-        object.frame, object.design, object.terms, object.family, object.outcomes, object.points
-    )
+    problem = problem_of(fit.frame, fit.design, fit.terms, fit.family, fit.outcomes, fit.points)
     criterion, scales = problem.criterion, problem.scales
     # After glmer_nb, the scales are those of another family.
-    pairs = zip(scales.scalings, object.relative_factors, strict=True)
-    gamma = np.linalg.solve(scales.axes, object.estimates.coefficients - scales.origin)
+    pairs = zip(scales.scalings, fit.relative_factors, strict=True)
+    gamma = np.linalg.solve(scales.axes, fit.estimates.coefficients - scales.origin)
     start = [*(np.linalg.solve(scaling, own) for scaling, own in pairs), gamma[:, None]]
     if (found := criterion.at(start, None)) is None:
         raise ModelError('The likelihood cannot be followed from this fit. Use method="Wald".')
     best = GlmerOptimum(start, found.value, found, 1, True)
-    return intervals_of(object, parm, level, oldNames, partial(_profile, criterion, scales, best))
+    return fit, partial(_profile, criterion, scales, best)
+
+
+method(generics.confint, GlmerModel)(confint_by(_profile_of))

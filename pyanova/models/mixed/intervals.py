@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
-from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from pyanova import generics
-from pyanova.annotations import Names
-from pyanova.arguments import flag, method
+from pyanova.arguments import method
 from pyanova.core.least_squares import solve_triangle
 from pyanova.models.mixed.engine.profiles import Profile
 from pyanova.models.mixed.fit import LmerFit
 from pyanova.models.mixed.fitting import refitted
-from pyanova.models.mixed.limits import Profiled, Rise, intervals_of, is_by_profile
+from pyanova.models.mixed.limits import Profiled, Profiling, Rise, confint_by
 from pyanova.models.mixed.model import LmerModel
 
 
@@ -34,18 +30,9 @@ def _profile(fit: LmerFit, parameter: Profiled) -> Rise:
     return lambda value: profile.of_function(row, value - shift) - least
 
 
-@method(generics.confint, LmerModel)
-def _confint(
-    object: LmerFit,
-    parm: Names | int | Sequence[int] | None = None,
-    level: float = 0.95,
-    method: Literal["profile", "Wald"] = "profile",
-    *,
-    oldNames: bool = True,
-    quiet: bool = False,
-) -> pd.DataFrame:
-    flag("quiet", quiet)
-    if not is_by_profile(method):
-        return intervals_of(object, parm, level, oldNames, None)
-    fit = refitted(object, restricted=False)
-    return intervals_of(fit, parm, level, oldNames, partial(_profile, fit))
+def _profile_of(given: LmerFit) -> tuple[LmerFit, Profiling]:
+    fit = refitted(given, restricted=False)
+    return fit, partial(_profile, fit)
+
+
+method(generics.confint, LmerModel)(confint_by(_profile_of))

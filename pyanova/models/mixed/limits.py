@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from pyanova.annotations import Names
 from pyanova.arguments import as_list, choose, flag, probability
 from pyanova.core.prediction import coefficient_intervals
 from pyanova.core.profiles import crossing
@@ -36,6 +37,8 @@ class Profiled(NamedTuple):
 
 Rise = Callable[[float], float]
 """Gives the least criterion with a parameter held at a value, less the least of all."""
+Profiling = Callable[[Profiled], Rise]
+Mixed = TypeVar("Mixed", bound=MixedFit)
 
 
 def _parameters(fit: MixedFit) -> list[Profiled]:
@@ -83,21 +86,8 @@ def _chosen(parm: object, names: Sequence[str], first_fixed: int) -> list[int]:
     return [position_of(item, list(names), "parm") for item in as_list(parm)]
 
 
-def is_by_profile(method: object) -> bool:
-    """Return whether a method is "profile", and not "Wald"."""
-    if (by := choose("method", method, ["profile", "Wald", "boot"])) == "boot":
-        raise UnsupportedError(
-            'R\'s bootstrap depends on its random numbers. Use method="profile".'
-        )
-    return by == "profile"
-
-
-def intervals_of(
-    fit: MixedFit,
-    parm: object,
-    level: float,
-    old_names: object,
-    profile: Callable[[Profiled], Rise] | None,
+def _intervals(
+    fit: MixedFit, parm: object, level: float, old_names: object, profile: Profiling | None
 ) -> pd.DataFrame:
     """Return Wald's limits, or else those of a `profile`, which is begun anew for each limit."""
     parameters = _parameters(fit)
@@ -113,3 +103,28 @@ def intervals_of(
             own = parameters[place]
             limits[place] = [_limit(own, profile(own), side, height) for side in (0, 1)]
     return pd.DataFrame(limits, names, table.columns).iloc[chosen]
+
+
+def confint_by(
+    profile_of: Callable[[Mixed], tuple[Mixed, Profiling]],
+) -> Callable[[Mixed], pd.DataFrame]:
+    """Return ``confint`` for a kind of fit, given what finds its fit by ML and its profiles."""
+
+    def confint(
+        object: Mixed,
+        parm: Names | int | Sequence[int] | None = None,
+        level: float = 0.95,
+        method: Literal["profile", "Wald"] = "profile",
+        *,
+        oldNames: bool = True,
+        quiet: bool = False,
+    ) -> pd.DataFrame:
+        flag("quiet", quiet)
+        if (by := choose("method", method, ["profile", "Wald", "boot"])) == "boot":
+            raise UnsupportedError(
+                'R\'s bootstrap depends on its random numbers. Use method="profile".'
+            )
+        fit, profile = profile_of(object) if by == "profile" else (object, None)
+        return _intervals(fit, parm, level, oldNames, profile)
+
+    return confint
