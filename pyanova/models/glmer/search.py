@@ -14,8 +14,8 @@ from pyanova.models.glmer.criterion import Approximation, Criterion
 from pyanova.models.glmer.modes import Equations, Mode
 from pyanova.models.mixed.engine.newton import (
     Chart,
-    Descent,
     Moves,
+    Optimum,
     descend,
     free_chart,
     moved,
@@ -23,7 +23,7 @@ from pyanova.models.mixed.engine.newton import (
 )
 from pyanova.models.mixed.engine.search import is_near
 
-GlmerOptimum = Descent[Approximation]
+GlmerOptimum = Optimum[Approximation]
 
 _ROUGH, _FINE = 1e-5, 2e-4  # steps for differences to one side, and to both
 _LARGE = 10.0  # times the usual start

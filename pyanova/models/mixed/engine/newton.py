@@ -42,16 +42,6 @@ class Optimum(NamedTuple, Generic[T]):
     """Where a search ended, and the `detail` that the objective gave there."""
 
     factors: list[Floats]
-    curve: Curve
-    detail: T
-    evaluations: int
-    converged: bool
-
-
-class Descent(NamedTuple, Generic[T]):
-    """The same for an objective that gives only a `value` at first."""
-
-    factors: list[Floats]
     value: float
     detail: T
     evaluations: int
@@ -171,7 +161,7 @@ def descend(
     start: Sequence[Floats],
     charts: Sequence[Chart],
     is_known: Callable[[Sequence[Floats]], bool] = lambda factors: False,
-) -> Descent[T] | None:
+) -> Optimum[T] | None:
     """Minimise a function of some factors, which returns None where it cannot be computed.
 
     `derivatives` gives its gradient and Hessian along some moves. The search is given up if it
@@ -204,7 +194,7 @@ def descend(
             break
         if converged := is_plain and (np.abs(step).max() < 1e-5 or promise < 1e-12):
             break
-    return Descent(factors, *current, evaluations, converged)
+    return Optimum(factors, *current, evaluations, converged)
 
 
 def minimise(
@@ -225,9 +215,9 @@ def minimise(
     end = descend(of_factors, derivatives, start, charts or [free_chart] * len(start), is_known)
     if end is None:
         return None
-    factors, current = end.factors, end.detail
+    factors, (curve, detail) = end.factors, end.detail
     if charts is None:
         exact = [snapped(own) for own in factors]
         if any(a is not b for a, b in zip(exact, factors, strict=True)):
-            factors, current = exact, objective(parameters_of(exact)) or current
-    return Optimum(factors, *current, end.evaluations, end.converged)
+            factors, (curve, detail) = exact, objective(parameters_of(exact)) or end.detail
+    return Optimum(factors, curve.value, detail, end.evaluations, end.converged)

@@ -48,9 +48,9 @@ class Profile:
             found.append(minimise(objective, start, charts))
         if not any(found):
             return math.inf
-        optimum = min(filter(None, found), key=lambda own: own.curve.value)
+        optimum = min(filter(None, found), key=lambda own: own.value)
         self.factors, self.variance = optimum.factors, optimum.detail
-        return optimum.curve.value
+        return optimum.value
 
     def _free(self, psi: Floats) -> tuple[Curve, float] | None:
         found = self.likelihood(psi)

@@ -125,8 +125,8 @@ def best_optimum(likelihood: Likelihood, start: Sequence[Floats]) -> Optimum[Poi
         own._replace(converged=False) if _has_run_off(likelihood, own) else own for own in found
     ]
     settled = [own for own in found if own.converged] or found
-    least = min(own.curve.value for own in settled)
-    return next(own for own in settled if own.curve.value < least + 1e-9)
+    least = min(own.value for own in settled)
+    return next(own for own in settled if own.value < least + 1e-9)
 
 
 def _is_inside(optimum: Optimum[Point]) -> bool:
