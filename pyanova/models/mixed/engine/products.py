@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,25 +30,6 @@ class FixedRows(NamedTuple):
     values: Floats
     table: Floats
     response: Floats
-
-
-class FirstStage(Protocol):
-    """A short cut through the first stage, whose units have the products [a b].
-
-    Its update is a sum of b' W b, in which W depends on a alone. `own` has the distinct a, and
-    `counts` how many units have each.
-    """
-
-    @property
-    def own(self) -> Floats:
-        """The distinct products of a unit's own columns."""
-
-    @property
-    def counts(self) -> Floats:
-        """How many units have each."""
-
-    def weighted(self, weights: Floats) -> Floats:
-        """Return the sum of b' W b, for each of a stack of W."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +72,14 @@ class SparseUnits:
             total[:split, split:] = self.transposed @ fixed
             total[split:, split:] = self.fixed.reshape(-1, width).T @ fixed
         return sums  # what lies below the diagonal blocks is never read
+
+
+FirstStage = PooledUnits | SparseUnits
+"""A short cut through the first stage, whose units have the products [a b].
+
+Its update is a sum of b' W b, in which W depends on a alone. `own` has the distinct a, and `counts`
+how many units have each.
+"""
 
 
 class Batch(NamedTuple):
