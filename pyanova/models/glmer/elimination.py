@@ -13,7 +13,7 @@ import numpy as np
 
 from pyanova.arrays import Floats, Integers
 from pyanova.errors import LimitError
-from pyanova.models.mixed.engine.stages import Families, Grouping, families_of, plan_stages
+from pyanova.models.mixed.engine.stages import Families, Grouping, families_of, plan_stages, times
 
 MAX_NUMBERS = 50_000_000
 
@@ -115,24 +115,19 @@ def _check_size(needed: int) -> None:
         )
 
 
-def _times(left: Floats, right: Floats) -> Floats:
-    """Multiply stacks of matrices. NumPy is slow to find that they are numbers."""
-    return left * right if left.shape[-1] == 1 else left @ right
-
-
 def _take_from_parents(parents: Floats, left: Floats, right: Floats, later: _Later) -> None:
     """Subtract from each later unit the sum of left' right over the units in it."""
     for chosen, members, children in later.families:
         rows = children * left.shape[1]
         a, b = (own[members].reshape(-1, rows, own.shape[2]) for own in (left, right))
-        parents[chosen] -= _times(a.swapaxes(1, 2), b)
+        parents[chosen] -= times(a.swapaxes(1, 2), b)
 
 
 def _take_from_members(units: Floats, left: Floats, parents: Floats, later: _Later) -> None:
     """Subtract from each unit its `left` times the matrix of the later unit that it lies in."""
     for chosen, members, children in later.families:
         own = left[members].reshape(-1, children * left.shape[1], left.shape[2])
-        units[members] -= _times(own, parents[chosen]).reshape(-1, *units.shape[1:])
+        units[members] -= times(own, parents[chosen]).reshape(-1, *units.shape[1:])
 
 
 class Factorization:
@@ -148,7 +143,7 @@ class Factorization:
             inverse = 1 / own if size == 1 else np.linalg.inv(own)
             logs = np.log(own) if size == 1 else np.linalg.slogdet(own)[1]
             self.log_determinant += float(logs.sum())
-            solved = _times(inverse, rest)
+            solved = times(inverse, rest)
             for later in laters:
                 left, right = rest[:, :, later.columns], solved[:, :, later.columns.start :]
                 _take_from_parents(blocks[later.stage], left, right, later)
@@ -165,7 +160,7 @@ class Factorization:
                 _take_from_parents(parts[later.stage], solved[:, :, later.columns], part, later)
         for block, part, laters in reversed(steps) if result.size else ():
             inverse, solved = np.split(block, [block.shape[1]], axis=2)
-            part[:] = _times(inverse, part)
+            part[:] = times(inverse, part)
             for later in laters:
                 _take_from_members(part, solved[:, :, later.columns], parts[later.stage], later)
         return result
@@ -185,5 +180,5 @@ class Factorization:
                     _take_from_members(across[:, :, own], solved[:, :, own.stop :], below, later)
             found[s][:, :, :size] = self._blocks[s][:, :, :size]
             if across.size:
-                found[s][:, :, :size] -= _times(across, solved.swapaxes(1, 2))
+                found[s][:, :, :size] -= times(across, solved.swapaxes(1, 2))
         return entries

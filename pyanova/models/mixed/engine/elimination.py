@@ -28,7 +28,7 @@ import numpy as np
 
 from pyanova.arrays import Floats, Integers
 from pyanova.models.mixed.engine.products import FirstStage, Products
-from pyanova.models.mixed.engine.stages import Families, Stage
+from pyanova.models.mixed.engine.stages import Families, Stage, times
 
 
 class Jets(NamedTuple):
@@ -106,11 +106,6 @@ def gain(stage: Stage, own: Floats, psi: Floats) -> Floats:
     return _Step(stage, own[None], psi[stage.parameters], 0).k
 
 
-def _times(left: Floats, right: Floats) -> Floats:
-    """Multiply stacks of matrices. NumPy is slow to find that they are numbers."""
-    return left * right if left.shape[-1] == 1 else left @ right
-
-
 def _traces(left: Floats, right: Floats) -> Floats:
     """Return the sum over units of tr(left[i]' right[j]), for each i and j."""
     return left.reshape(len(left), -1) @ right.reshape(len(right), -1).T
@@ -128,7 +123,7 @@ class _Step:
             self.n, self.logs = 1 / shifted, np.log(shifted[:, 0, 0])
         else:
             self.n, self.logs = np.linalg.inv(shifted), np.linalg.slogdet(shifted)[1]
-        self.k, self.d = self._psi_times(self.n), _times(self.n, a[0])
+        self.k, self.d = self._psi_times(self.n), times(self.n, a[0])
 
     def _psi_times(self, values: Floats) -> Floats:
         each = self.stage.each_derivative_times(values)
@@ -143,7 +138,7 @@ class _Step:
         seconds = -_traces(counted, each.swapaxes(2, 3))
         if earlier:
             jet[1 : len(self.a)] += _traces(self.a[1:], self.k[None])[:, 0]
-            moved = _times(self.n, self.a[firsts[:earlier]])
+            moved = times(self.n, self.a[firsts[:earlier]])
             gained = self._psi_times(moved)
             for i, row in enumerate(_traces(gained, gained.swapaxes(2, 3))):
                 jet[firsts[i] + 1 : firsts[i] + i + 2] -= row[: i + 1]
@@ -156,20 +151,20 @@ class _Step:
     def updates(self, b: Floats) -> Iterator[_Update]:
         """Yield what the later columns gain, given the jet `b`."""
         earlier, firsts = self.earlier, self.firsts
-        x, e = _times(self.k, b[0]), _times(self.n, b[0])
+        x, e = times(self.k, b[0]), times(self.n, b[0])
         rights = [-0.5 * e[None]]
         if earlier:
-            shift = _times(self.a[1:], x)
+            shift = times(self.a[1:], x)
             yield _Update(0, x, np.concatenate([-0.5 * b[:1], 0.5 * shift - b[1:]]))
             g = b[firsts[:earlier]] - shift[[at - 1 for at in firsts[:earlier]]]
-            gained = -_times(self.k, g)
+            gained = -times(self.k, g)
             for i in range(earlier):
                 yield _Update(firsts[i] + 1, g[i], gained[: i + 1])
-            rights.append(-_times(self.n, g))
+            rights.append(-times(self.n, g))
         else:
             yield _Update(0, x, -0.5 * b)
         t = self.stage.each_derivative_times(e)
-        right = np.concatenate([*rights, _times(self.d, t)])
+        right = np.concatenate([*rights, times(self.d, t)])
         for i, own in enumerate(t, earlier):
             yield _Update(firsts[i], own, right[: i + 2])
 
@@ -184,9 +179,9 @@ def _pass_on(update: _Update, later: Sequence[Floats], plans: Sequence[list[Fami
             rows = children * update.left.shape[1]
             left = update.left[members, :, offset:].reshape(-1, rows, width)
             right = update.right[:, members, :, offset:].reshape(len(target), -1, rows, width)
-            half = _times(left[..., :size].swapaxes(1, 2), right)
+            half = times(left[..., :size].swapaxes(1, 2), right)
             other = half.swapaxes(2, 3)
             if size < width:
-                other = _times(right[..., :size].swapaxes(2, 3), left)
+                other = times(right[..., :size].swapaxes(2, 3), left)
             target[:, parents] += half + other
         offset += size

@@ -10,23 +10,22 @@ from pyanova.arrays import Floats
 from pyanova.models.mixed.engine.criterion import Point
 from pyanova.models.mixed.engine.elimination import eliminate, gain
 from pyanova.models.mixed.engine.products import Products, SparseUnits
+from pyanova.models.mixed.engine.stages import Stage
 
 _BATCH = 1 << 22  # numbers
 
 
-def _solved(products: Products, psi: Floats) -> list[tuple[Floats, Floats]]:
-    """Return K and b for each stage. A sparse stage's b has only the columns of [X y]."""
+def _from_last(products: Products, psi: Floats) -> list[tuple[Stage, Floats, Floats]]:
+    """Return each stage with its K and b, the last first. A sparse stage's b has only [X y]."""
     pairs = zip(products.stages, eliminate(products, psi).rows, strict=True)
-    return [(gain(k, own[..., : k.size], psi), own[..., k.size :]) for k, own in pairs]
+    return [(k, gain(k, own[..., : k.size], psi), own[..., k.size :]) for k, own in pairs][::-1]
 
 
 def modes(products: Products, point: Point, widths: Sequence[int]) -> list[Floats]:
     """Return for each term the effects of its groups."""
     effects: dict[int, Floats] = {}
     path = np.append(-point.coefficients, 1)[None]  # what multiplies b, for each later unit
-    for stage, (k, b) in reversed(
-        list(zip(products.stages, _solved(products, point.psi), strict=True))
-    ):
+    for stage, k, b in _from_last(products, point.psi):
         path = path[stage.parents[0] if stage.parents else np.zeros(stage.units, np.intp)]
         pull = b @ path[:, -b.shape[2] :, None]
         if stage is products.stages[0] and isinstance(sparse := products.short_cut, SparseUnits):
@@ -43,7 +42,7 @@ def variances(products: Products, psi: Floats, widths: Sequence[int]) -> list[Fl
     """Return for each term the covariance of each group's effects, over v, with X's held fixed."""
     found: dict[int, Floats] = {}
     path = np.zeros((1, 0, 0))  # the covariance of each later unit and those that it lies in
-    for stage, (k, b) in reversed(list(zip(products.stages, _solved(products, psi), strict=True))):
+    for stage, k, b in _from_last(products, psi):
         parent = stage.parents[0] if stage.parents else np.zeros(stage.units, np.intp)
         is_first = stage is products.stages[0]
         if is_first and isinstance(sparse := products.short_cut, SparseUnits):

@@ -72,6 +72,11 @@ def families_of(parent: Integers) -> list[Families]:
     ]
 
 
+def times(left: Floats, right: Floats) -> Floats:
+    """Multiply stacks of matrices. NumPy is slow to find that they are numbers."""
+    return left * right if left.shape[-1] == 1 else left @ right
+
+
 def lower_triangle(width: int) -> tuple[list[int], list[int]]:
     """Return the rows and columns of a term's parameters, which run down each column in turn."""
     pairs = [(row, column) for column in range(width) for row in range(column, width)]
