@@ -33,6 +33,7 @@ from pyanova.models.glmer.estimates import GlmerEstimates
 from pyanova.models.glmer.problem import GlmerScales
 from pyanova.models.mixed.any_fit import MixedFit
 from pyanova.models.mixed.groups import RandomTerm
+from pyanova.models.mixed.variances import variances_of
 
 if TYPE_CHECKING:
     from pyanova.models.glmer.model import GlmerModel
@@ -56,9 +57,9 @@ class GlmerFit(Inner["GlmerModel"], MixedFit):
 
     def result(self) -> GlmerModel:
         """Return what users get."""
-        from pyanova.models.glmer.model import model_of  # which is built on this module
+        from pyanova.models.glmer.model import GlmerModel  # which is built on this module
 
-        return model_of(self)
+        return GlmerModel(self, self.fixed_effects, variances_of(self), float(self.log_likelihood))
 
     @property
     def responses(self) -> None:

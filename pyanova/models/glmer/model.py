@@ -10,7 +10,6 @@ from pyanova.models.generalized.families import GlmFamily
 from pyanova.models.glmer.fit import GlmerFit
 from pyanova.models.mixed.model import MixedModel, filled
 from pyanova.models.mixed.summary import LmerSummary
-from pyanova.models.mixed.variances import variances_of
 from pyanova.settings import OPTIONS
 
 
@@ -44,8 +43,3 @@ class GlmerSummary(LmerSummary):
 
     def _title_lines(self) -> list[str]:
         return _title_lines(cast(GlmerFit, self._fit))
-
-
-def model_of(fit: GlmerFit) -> GlmerModel:
-    """Return what users get of a fit."""
-    return GlmerModel(fit, fit.fixed_effects, variances_of(fit), float(fit.log_likelihood))

@@ -27,6 +27,7 @@ from pyanova.models.mixed.engine.criterion import Point, expected_hessian
 from pyanova.models.mixed.engine.stages import lower_triangle
 from pyanova.models.mixed.groups import RandomTerm
 from pyanova.models.mixed.problem import MixedProblem
+from pyanova.models.mixed.variances import variances_of
 
 if TYPE_CHECKING:
     from pyanova.models.mixed.model import LmerModel
@@ -51,9 +52,10 @@ class LmerFit(Inner["LmerModel"], MixedFit):
 
     def result(self) -> LmerModel:
         """Return what users get."""
-        from pyanova.models.mixed.model import model_of  # which is built on this module
+        from pyanova.models.mixed import model  # which is built on this module
 
-        return model_of(self)
+        kind = model.LmerTestModel if self.has_tests else model.LmerModel
+        return kind(self, self.fixed_effects, variances_of(self), float(self.log_likelihood))
 
     @property
     def terms(self) -> Sequence[RandomTerm]:

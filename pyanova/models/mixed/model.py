@@ -17,7 +17,7 @@ from pyanova.models.mixed.any_fit import MixedFit
 from pyanova.models.mixed.control import LmerControl
 from pyanova.models.mixed.fit import LmerFit
 from pyanova.models.mixed.groups import group_counts
-from pyanova.models.mixed.variances import LmerVariances, variances_of
+from pyanova.models.mixed.variances import LmerVariances
 from pyanova.settings import OPTIONS
 from pyanova.syntax.deparse import deparse_lines
 
@@ -155,9 +155,3 @@ class LmerModel(MixedModel[LmerFit]):
 @dataclass(frozen=True, eq=False, repr=False)
 class LmerTestModel(LmerModel):
     """What `lmer` returns: a fit whose tables have lmerTest's df and p-values."""
-
-
-def model_of(fit: LmerFit) -> LmerModel:
-    """Return what users get of a fit."""
-    kind = LmerTestModel if fit.has_tests else LmerModel
-    return kind(fit, fit.fixed_effects, variances_of(fit), float(fit.log_likelihood))
