@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
 import pandas as pd
 
 from pyanova import generics
 from pyanova.annotations import Names
-from pyanova.arguments import choose, flag, method
+from pyanova.arguments import method
 from pyanova.core.likelihood import LogLikelihood
 from pyanova.design.formula import Formula
 from pyanova.display.anova_table import AnovaTable
@@ -20,22 +19,14 @@ from pyanova.models.glmer.model import GlmerModel, GlmerSummary
 from pyanova.models.mixed.comparison import check_same_rows
 from pyanova.models.mixed.deletions import likelihood_deletions, smaller_call
 from pyanova.models.mixed.prediction import ResidualType, predictor_of, residuals_of
-from pyanova.models.mixed.summary import summary_of
+from pyanova.models.mixed.summary import coefficient_table, summary_of
 
 
 @method(generics.summary, GlmerModel)
 def _summary(object: GlmerFit, correlation: bool | None = None) -> GlmerSummary:
-    values = object.estimates.coefficients
-    errors = np.sqrt(object.estimates.covariance.variances(np.eye(len(values))))
-    columns = {
-        "Estimate": values,
-        "Std. Error": errors,
-        "t value" if object.has_scale else "z value": values / errors,
-        "Pr(>|z|)": t_two_sided(values / errors, math.inf),
-    }
-    return summary_of(
-        GlmerSummary, object, pd.DataFrame(columns, object.names), correlation, "lme4"
-    )
+    table = coefficient_table(object, object.estimates)
+    table["Pr(>|z|)"] = t_two_sided(table.iloc[:, -1].to_numpy(), math.inf)
+    return summary_of(GlmerSummary, object, table, correlation, "lme4")
 
 
 @method(generics.logLik, GlmerModel)
@@ -53,8 +44,7 @@ def _deviance(object: GlmerFit) -> float:
 def _residuals(
     object: GlmerFit, type: ResidualType = "deviance", scaled: bool = False
 ) -> pd.Series[float]:
-    kind = choose("type", type, ["response", "pearson", "deviance", "working"])
-    return residuals_of(object, kind, scaled=flag("scaled", scaled))
+    return residuals_of(object, type, scaled=scaled)
 
 
 @method(generics.drop1, GlmerModel)

@@ -89,18 +89,18 @@ def predictor_of(fit: MixedFit) -> Floats:
     return _in_sample(fit, _chosen_effects(fit, None))
 
 
-def residuals_of(fit: MixedFit, kind: str, *, scaled: bool) -> pd.Series[float]:
+def residuals_of(fit: MixedFit, type: ResidualType, *, scaled: bool) -> pd.Series[float]:
     """Return the residuals of each row, perhaps over sigma."""
-    frame, values = fit.frame, fit.residuals_at(predictor_of(fit), kind)
-    return frame.by_row(values / fit.sigma if scaled else values)
+    kind = choose("type", type, ["response", "pearson", "deviance", "working"])
+    unit = fit.sigma if flag("scaled", scaled) else 1.0
+    return fit.frame.by_row(fit.residuals_at(predictor_of(fit), kind) / unit)
 
 
 @method(generics.residuals, LmerModel)
 def _residuals(
     object: MixedFit, type: ResidualType = "response", scaled: bool = False
 ) -> pd.Series[float]:
-    kind = choose("type", type, ["response", "pearson", "deviance", "working"])
-    return residuals_of(object, kind, scaled=flag("scaled", scaled))
+    return residuals_of(object, type, scaled=scaled)
 
 
 @method(generics.fitted, MixedModel)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pyanova import generics
 from pyanova.arguments import choose, flag, method
-from pyanova.core.estimates import covariance_frame
+from pyanova.core.estimates import Estimates, covariance_frame
 from pyanova.core.likelihood import LogLikelihood
 from pyanova.design.parts.digest import outline_of
 from pyanova.display.abbreviation import abbreviated
@@ -127,17 +127,22 @@ def _summary_of_lme4(object: LmerFit, correlation: bool | None = None) -> LmerSu
 def _summary(
     object: LmerFit, correlation: bool | None = None, *, ddf: str = "Satterthwaite"
 ) -> LmerSummary:
-    by, names = choose("ddf", ddf, [*DF_METHODS, "lme4"]), object.names
+    by = choose("ddf", ddf, [*DF_METHODS, "lme4"])
     estimates = object.estimates if by == "lme4" else tests_by(object, by).estimates
-    values, identity = estimates.coefficients, np.eye(len(names))
+    table = coefficient_table(object, estimates)
+    return summary_of(LmerSummary, object, table, correlation, by)
+
+
+def coefficient_table(fit: MixedFit, estimates: Estimates) -> pd.DataFrame:
+    """Return the coefficients with their errors and ratios, and t tests if they have own df."""
+    values, identity = estimates.coefficients, np.eye(len(fit.names))
     errors = np.sqrt(estimates.covariance.variances(identity))
-    table = pd.DataFrame(
-        {"Estimate": values, "Std. Error": errors, "t value": values / errors}, names
-    )
+    table = pd.DataFrame({"Estimate": values, "Std. Error": errors}, fit.names)
+    table["t value" if fit.has_scale else "z value"] = values / errors
     if callable(estimates.df):
         table.insert(2, "df", df := estimates.df(identity))
         table["Pr(>|t|)"] = t_two_sided(values / errors, df)
-    return summary_of(LmerSummary, object, table, correlation, by)
+    return table
 
 
 def summary_of(
