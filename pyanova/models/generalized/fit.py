@@ -226,7 +226,7 @@ class GlmFit(Inner["GlmModel"], Fit):
         if isinstance(frame, FrameDigest) or frame.weights is None or self.outcomes.trials is None:
             return self.data
         outcomes = self.outcomes._replace(trials=None)
-        return units_of(self.design, frame.variables, frame.offset, self.family, outcomes)
+        return units_of(self.design, frame, self.family, outcomes)
 
     def means_basis(self, mode: str | None = None) -> MeansBasis:
         """Return what LS-means rest on."""

@@ -189,7 +189,7 @@ def fit_glm(given: ModelCall, *, is_quiet: bool = False) -> GlmFit:
             raise DataError("There are no rows left to analyse: no row has any trial.")
         if (doubt := doubt_of(frame, family, outcomes)) and not is_quiet:
             warn(doubt)
-        data = units_of(design, frame.variables, frame.offset, family, outcomes)
+        data = units_of(design, frame, family, outcomes)
     names = data.design.column_names
     scored = score(
         data, family, np.arange(len(names)), stopping, _start(arguments.get("start"), names)

@@ -65,11 +65,7 @@ class UnitsInParts:
             outcomes = outcomes_of(frame, family)
             if not outcomes.weights.any():
                 return []
-            return [
-                task(
-                    under(design, units_of(design, frame.variables, frame.offset, family, outcomes))
-                )
-            ]
+            return [task(under(design, units_of(design, frame, family, outcomes)))]
 
         def merged(parts: list[list[T]]) -> list[T]:
             results = [own for part in parts for own in part]
@@ -92,7 +88,7 @@ def read_parts(source: Partitioned, call: ModelCall, family: GlmFamily) -> Readi
 
     def seen(frame: ModelFrame) -> _Seen:
         outcomes = outcomes_of(frame, family)
-        units = units_of(every, frame.variables, frame.offset, family, outcomes)
+        units = units_of(every, frame, family, outcomes)
         nobs, doubt = int(np.count_nonzero(outcomes.weights)), doubt_of(frame, family, outcomes)
         return _Seen(by_cell([units], family), nobs, totals_of(family, outcomes), doubt)
 

@@ -88,7 +88,7 @@ def with_best_theta(
             shape = start or best_theta(y, weights, inverse(eta))
             has_settled = math.isclose(shape.theta, theta, rel_tol=1e-9)
             own = GlmFamily(NEGATIVE_BINOMIAL, family.link, "mu", theta := shape.theta)
-            units = units_of(design, frame.variables, frame.offset, own, outcomes)
+            units = units_of(design, frame, own, outcomes)
             # An infinite coefficient would move on at every turn, so it keeps to the usual rule.
             rule = precise if eta.min() > -15 else stopping._replace(descends=True)
             scored = score(units, own, scored.columns, rule, scored.coefficients)

@@ -17,6 +17,7 @@ from pyanova.arrays import Floats, Integers
 from pyanova.core.cells import Codes, group, summarise
 from pyanova.core.reduction import equivalent_rows, level_counts
 from pyanova.design.encoding import Design, as_codes
+from pyanova.design.frame import ModelFrame
 from pyanova.design.values import Factor, Value
 from pyanova.models.generalized.families import GlmFamily, starting_means, unit_deviances, variance
 from pyanova.models.generalized.links import LINKS
@@ -121,20 +122,14 @@ def has_only_cells(design: Design, family: GlmFamily, *, has_offset: bool) -> bo
     return len(design.monomials) == 1 and not has_offset and not is_odd
 
 
-def units_of(
-    design: Design,
-    variables: Mapping[str, Value],
-    offset: Floats | None,
-    family: GlmFamily,
-    outcomes: Outcomes,
-) -> Units:
+def units_of(design: Design, frame: ModelFrame, family: GlmFamily, outcomes: Outcomes) -> Units:
     """Reduce some rows as far as the design allows."""
     y, weights, _ = outcomes
     guess = starting_means(family, *outcomes)
     labels = {*design.levels, *(label for own in design.monomials for label, _ in own)}
     used = slice(None) if weights.all() else np.flatnonzero(weights)
     y, weights, guess = y[used], weights[used], guess[used]
-    variables = {label: variables[label][used] for label in labels}
+    variables, offset = {label: frame.variables[label][used] for label in labels}, frame.offset
     if not has_only_cells(design, family, has_offset=offset is not None):
         offset = np.zeros(len(y)) if offset is None else offset[used]
         return _of_rows(design, variables, offset, family, y, weights, guess)

@@ -16,7 +16,7 @@ from pyanova.core.cells import triangle
 from pyanova.core.estimates import NullSpace, null_space_of_matrix
 from pyanova.core.least_squares import LeastSquares, least_squares, solve_triangle
 from pyanova.design.encoding import Design, as_codes
-from pyanova.design.frame import ModelFrame
+from pyanova.design.frame import OFFSET, ModelFrame
 from pyanova.design.values import Factor
 from pyanova.models.generalized.cautions import separation
 from pyanova.models.generalized.families import GlmFamily
@@ -71,13 +71,16 @@ def _units_by_group(
     terms: Sequence[RandomTerm],
     family: GlmFamily,
     outcomes: Outcomes,
-    offset: Floats | None,
+    by_row: bool,
 ) -> tuple[Units, list[Integers]]:
     """Return the rows, or the cells within groups, and the group of each in each term."""
     groups = {f"|{t}": Factor(k.codes, ("",) * len(k.levels)) for t, k in enumerate(terms)}
     wide = widened(design, [term.design for term in terms])
     wide = replace(wide, levels={**wide.levels, **{k: own.levels for k, own in groups.items()}})
-    units = units_of(wide, {**frame.variables, **groups}, offset, family, outcomes)
+    variables = {**frame.variables, **groups}
+    if by_row and frame.offset is None:  # rows with an offset are never pooled
+        variables[OFFSET] = np.zeros(len(frame))
+    units = units_of(wide, replace(frame, variables=variables), family, outcomes)
     return units, [as_codes(units.variables[label]) for label in groups]
 
 
@@ -92,7 +95,7 @@ def problem_of(
     by_row: bool = False,
 ) -> GlmerProblem:
     """Return the problem with so many `points` of quadrature, in cells unless it is `by_row`."""
-    cells = units_of(design, frame.variables, frame.offset, family, outcomes)
+    cells = units_of(design, frame, family, outcomes)
     every = np.arange(len(design.column_names))
     unweighted = triangle(cells.rows(every, cells.y, np.ones(len(cells.y))))
     plain = least_squares(unweighted, len(every))
@@ -101,8 +104,7 @@ def problem_of(
         start = score(cells, family, plain.kept, Stopping(maxit=2))
     cause = separation(cells, family, start)
 
-    offset = np.zeros(len(frame)) if by_row and frame.offset is None else frame.offset
-    units, codes = _units_by_group(frame, design, terms, family, outcomes, offset)
+    units, codes = _units_by_group(frame, design, terms, family, outcomes, by_row)
     used = [np.unique(own, return_inverse=True) for own in codes]
     groupings = [
         Grouping(own.astype(np.intp), len(groups), len(term.effects))
