@@ -12,7 +12,7 @@ from pyanova import generics
 from pyanova.annotations import DataLike
 from pyanova.arguments import choose, flag, method, number
 from pyanova.arrays import Floats
-from pyanova.core.estimates import FactoredCovariance, covariance_frame
+from pyanova.core.estimates import covariance_frame
 from pyanova.core.likelihood import LogLikelihood
 from pyanova.core.prediction import matrix_batches, new_rows
 from pyanova.display.results import Parts
@@ -120,12 +120,5 @@ def _predict(
             raise ArgumentError("dispersion applies only with se_fit=True.")
         return label(values)
     scale = math.sqrt(object.dispersion if dispersion is None else number("dispersion", dispersion))
-    covariance, kept = (
-        FactoredCovariance(object.scored.solution.factor, scale),
-        object.estimates.kept,
-    )
-    batches = matrix_batches(design, variables, len(index))
-    errors = np.sqrt(
-        np.concatenate([[], *(covariance.variances(rows[:, kept]) for rows in batches)])
-    )
+    errors = np.sqrt(object.variances(variables, len(index), scale))
     return Parts({"fit": label(values), "se.fit": label(errors * slopes), "residual.scale": scale})

@@ -16,6 +16,7 @@ from pyanova.core.calls import ModelCall
 from pyanova.core.estimates import Estimates, FactoredCovariance, NullSpace
 from pyanova.core.fit import Fit, MeansBasis, refuse_mode
 from pyanova.core.likelihood import LogLikelihood
+from pyanova.core.prediction import matrix_batches
 from pyanova.core.transformations import Transformation
 from pyanova.design.encoding import Block, Design, columns_of
 from pyanova.design.frame import ModelFrame
@@ -161,6 +162,13 @@ class GlmFit(Inner["GlmModel"], Fit):
         """Return the linear predictor of some rows, without any offset."""
         own = self.scored.coefficients if coefficients is None else coefficients
         return self.design.apply(variables, length, own[:, None])[:, 0]
+
+    def variances(self, variables: Mapping[str, Value], length: int, scale: float = 1.0) -> Floats:
+        """Return the variances of that predictor, if the dispersion is `scale` squared."""
+        solution = self.scored.solution
+        covariance, kept = FactoredCovariance(solution.factor, scale), solution.kept
+        batches = matrix_batches(self.design, variables, length)
+        return np.concatenate([[], *(covariance.variances(rows[:, kept]) for rows in batches)])
 
     def _of_own_rows(self, coefficients: Floats) -> Floats:
         eta = self.predictor(self.frame.variables, len(self.frame), coefficients)

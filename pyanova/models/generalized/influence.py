@@ -12,8 +12,6 @@ import pandas as pd
 from pyanova import generics
 from pyanova.arguments import choose, method
 from pyanova.arrays import Floats
-from pyanova.core.estimates import FactoredCovariance
-from pyanova.core.prediction import matrix_batches
 from pyanova.errors import ModelError
 from pyanova.models.generalized.fit import GlmFit, GlmModel
 from pyanova.models.linear.influence import WHOLLY_FITTED
@@ -22,12 +20,7 @@ from pyanova.plots.diagnostics import draw_diagnostics
 
 
 def _leverages(fit: GlmFit) -> Floats:
-    solution, frame = fit.scored.solution, fit.frame
-    batches = matrix_batches(fit.design, frame.variables, len(frame))
-    spreads = (
-        FactoredCovariance(solution.factor).variances(rows[:, solution.kept]) for rows in batches
-    )
-    hat = np.concatenate(list(spreads)) * fit.working_weights
+    hat = fit.variances(fit.frame.variables, len(fit.frame)) * fit.working_weights
     return np.where(hat > WHOLLY_FITTED, 1, hat)
 
 
