@@ -33,7 +33,6 @@ def coefficient_lines(
     p_value: str | None = None,
     na: str = "",
     eps: float = EPSILON,
-    legend: bool = True,
     undefined: Collection[tuple[int, str]] = (),
 ) -> list[str]:
     """Format and lay out a table as R's ``printCoefmat`` does.
@@ -62,13 +61,8 @@ def coefficient_lines(
     if not (OPTIONS["show_signif_stars"] and any(x < 0.1 for x in p)):
         return matrix_lines(row_names, headers, body)
     lines = matrix_lines(row_names, [*headers, ""], [*body, pad_alike(map(stars, p))])
-    return [*lines, *legend_lines()] if legend else lines
-
-
-def legend_lines() -> list[str]:
-    """Return the key to the significance stars."""
     separator = "  " if OPTIONS["width"] >= len(_LEGEND) + 20 else "  \n"
-    return ["---", f"Signif. codes:{separator}{_LEGEND}"]
+    return [*lines, "---", f"Signif. codes:{separator}{_LEGEND}"]
 
 
 def _format_estimates(columns: Mapping[str, list[float]], digits: int) -> dict[str, list[str]]:

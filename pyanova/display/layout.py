@@ -76,11 +76,9 @@ def number_matrix_lines(
     headers: Sequence[str],
     columns: Iterable[Iterable[float]],
     digits: int | None = None,
-    *,
-    na: str = "NA",
 ) -> list[str]:
     """Lay out a numeric matrix, each column formatted on its own."""
-    cells = [format_numbers(column, digits, na=na) for column in columns]
+    cells = [format_numbers(column, digits) for column in columns]
     return matrix_lines(row_names, headers, cells)
 
 
