@@ -27,13 +27,11 @@ class HypothesisTest(Tabular):
     parameter: pd.Series[float] | None
     p_value: float
 
-    def _numbers(self) -> dict[str, float]:
-        named = [part for part in (self.statistic, self.parameter) if part is not None]
-        return {str(name): float(value) for part in named for name, value in part.items()}
-
     def to_frame(self) -> pd.DataFrame:
         """Return one row with the statistic, the parameters and the p-value."""
-        return pd.DataFrame([{**self._numbers(), "p.value": self.p_value}])
+        named = [part for part in (self.statistic, self.parameter) if part is not None]
+        numbers = {str(name): float(value) for part in named for name, value in part.items()}
+        return pd.DataFrame([{**numbers, "p.value": self.p_value}])
 
     def _lines(self) -> list[str]:
         return ["", f"\t{self.method}", *self._body_lines()]

@@ -12,7 +12,7 @@ from pyanova.arrays import Array, Floats
 from pyanova.core.hypotheses import independent_rows
 from pyanova.errors import ArgumentError, quoted, warn
 from pyanova.means.inference.multiplicity import TestFamily
-from pyanova.sas.statements import Row, why_not_estimable, written_out
+from pyanova.sas.statements import Row, filled_in, why_not_estimable, written_out
 from pyanova.sas.tables import SasTable, f_tests
 from pyanova.terms.estimable.effect_model import EffectModel
 from pyanova.terms.estimable.functions import sum_of_squares
@@ -116,8 +116,9 @@ def joint_test(model: EffectModel, rows: Floats) -> tuple[float, int]:
     return sum_of_squares(model, rows), len(rows)
 
 
-def contrast_table(model: EffectModel, contrasts: Sequence[tuple[str, Floats]]) -> SasTable:
+def contrast_table(model: EffectModel, groups: Sequence[tuple[str, list[Row]]]) -> SasTable:
     """Return the table of CONTRAST statements."""
+    contrasts = [(name, np.array([filled_in(model, row) for row in own])) for name, own in groups]
     notes = [note for name, rows in contrasts for note in _reasons(model, [name] * len(rows), rows)]
     squares, df = zip(*(joint_test(model, rows) for _, rows in contrasts), strict=True)
     columns = f_tests(model, "Contrast SS", squares, df)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -142,17 +143,13 @@ class ProcGlm(Tabular):
         NaN, and a warning and a note that say why.
         """
         groups, level = read_statements(statement, label), limits_alpha(cl, alpha)
-        return estimate_table(self._model, groups, self._filled_in, divisor, level, adjust)
-
-    def _filled_in(self, row: Row) -> Floats:
-        return filled_in(self._model, row)
+        expand = partial(filled_in, self._model)
+        return estimate_table(self._model, groups, expand, divisor, level, adjust)
 
     @public
     def contrast(self, statement: Statement, *, label: str | None = None) -> SasTable:
         """Test that all rows of ``"a 1 -1 0, a 0 1 -1"`` are zero; a dict gives several tests."""
-        groups = read_statements(statement, label)
-        contrasts = [(name, np.array(list(map(self._filled_in, rows)))) for name, rows in groups]
-        return contrast_table(self._model, contrasts)
+        return contrast_table(self._model, read_statements(statement, label))
 
     @public
     def lsmeans(
