@@ -105,29 +105,26 @@ class NullSpace:
         return np.where(np.abs(share) <= _ESTIMABILITY_TOLERANCE, 0, share)
 
 
-def _null_basis(solution: LeastSquares, width: int) -> Floats:
-    basis = np.zeros((width, len(solution.aliased)))
+def _null_space(solution: LeastSquares, units: Floats) -> NullSpace:
+    basis = np.zeros((len(units), len(solution.aliased)))
     basis[solution.kept] = -solve_triangle(solution.factor, solution.rotated[:, solution.aliased])
     basis[solution.aliased, np.arange(len(solution.aliased))] = 1
-    return basis
+    return NullSpace(basis, np.where(units > 0, units, 1))
 
 
 def null_space_of_matrix(matrix: Floats) -> NullSpace | None:
     """Return what a model with this model matrix cannot estimate."""
     solution, units = least_squares(matrix, matrix.shape[1]), np.abs(matrix).max(axis=0)
-    if not len(solution.aliased):
-        return None
-    return NullSpace(_null_basis(solution, len(units)), np.where(units > 0, units, 1))
+    return _null_space(solution, units) if len(solution.aliased) else None
 
 
 def null_space_of(solution: LeastSquares, cells: CellSummary, monomials: Array) -> NullSpace | None:
     """Return what a fit cannot estimate, given the monomial of each of its columns."""
     if not len(solution.aliased):
         return None
-    basis = _null_basis(solution, solution.rotated.shape[1])
     squares = cells.weight @ cells.means**2 + (cells.spread**2).sum(axis=0)
     units = np.sqrt(np.append(1, squares / cells.weight.sum()))[monomials.astype(np.intp)]
-    return NullSpace(basis, np.where(units > 0, units, 1))
+    return _null_space(solution, units)
 
 
 @dataclass(frozen=True, eq=False)
