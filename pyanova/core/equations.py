@@ -53,11 +53,10 @@ def _linear(node: Node, names: Sequence[str]) -> Floats:
     """Return the coefficient of each name, then the constant."""
     first, links = unchain(node, "+", "-")
     if links:
-        signs = [1 if link.name == "+" else -1 for link in links]
-        rest = (
-            sign * _linear(link.operands[1], names) for sign, link in zip(signs, links, strict=True)
-        )
-        return sum(rest, _linear(first, names))
+        total = _linear(first, names)
+        for link in links:
+            total += (1 if link.name == "+" else -1) * _linear(link.operands[1], names)
+        return total
     unit = np.zeros(len(names) + 1)
     if isinstance(node, Constant) and isinstance(node.value, int | float):
         unit[-1] = node.value
