@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from crosscheck.arrays import Floats, Integers
 from crosscheck.bench.generalized import generalized_workloads
 from crosscheck.bench.jobs import Workload, simulated
 from pyanova import Anova, anova, aov, emmeans, lm, lmer, options, pairs, summary
@@ -67,20 +68,18 @@ def strata_workload(
     )
 
 
+def _frame(y: Floats, **codes: Integers) -> pd.DataFrame:
+    """Return some factors and a response."""
+    return pd.DataFrame({name: pd.Categorical(own) for name, own in codes.items()}).assign(y=y)
+
+
 def repeated_measures(subjects: int, lost: float = 0.0, groups: int = 3) -> pd.DataFrame:
     """Return subjects in groups at 20 times, which are 4 phases of 5 hours, less some rows."""
     random = np.random.default_rng(1)
     subject, time = np.divmod(np.arange(subjects * 20), 20)
     phase, hour = np.divmod(time, 5)
-    codes = {
-        "subject": subject,
-        "group": subject % groups,
-        "time": time,
-        "phase": phase,
-        "hour": hour,
-    }
     y = random.normal(size=subjects)[subject] + 0.02 * time + random.normal(size=len(time))
-    data = pd.DataFrame({name: pd.Categorical(own) for name, own in codes.items()}).assign(y=y)
+    data = _frame(y, subject=subject, group=subject % groups, time=time, phase=phase, hour=hour)
     return data[random.random(len(data)) >= lost].reset_index(drop=True)
 
 
@@ -123,8 +122,7 @@ def split_plot(blocks: int, whole: int, sub: int, lost: float = 0.0) -> pd.DataF
     block, a = np.divmod(plot, whole)
     y = 0.3 * a + 0.1 * b + random.normal(size=len(rows))
     y += 1.5 * random.normal(size=blocks)[block] + random.normal(size=blocks * whole)[plot]
-    codes = {"block": block, "A": a, "B": b}
-    data = pd.DataFrame({name: pd.Categorical(own) for name, own in codes.items()}).assign(y=y)
+    data = _frame(y, block=block, A=a, B=b)
     return data[random.random(len(data)) >= lost].reset_index(drop=True)
 
 
@@ -135,9 +133,8 @@ def ratings(rows: int, students: int, teachers: int) -> pd.DataFrame:
     teacher = (random.random(rows) ** 2 * teachers).astype(int)
     service = random.integers(0, 2, rows)
     y = 0.3 * random.normal(size=students)[student] + 0.5 * random.normal(size=teachers)[teacher]
-    codes = {"student": student, "teacher": teacher, "service": service}
-    data = pd.DataFrame({name: pd.Categorical(own) for name, own in codes.items()})
-    return data.assign(y=y - 0.1 * service + 1.2 * random.normal(size=rows))
+    y = y - 0.1 * service + 1.2 * random.normal(size=rows)
+    return _frame(y, student=student, teacher=teacher, service=service)
 
 
 def _mixed_workload(
