@@ -71,7 +71,6 @@ def _canonical(table: pd.DataFrame, method: str) -> pd.DataFrame:
 
 def score(case: Case, oracle: Oracle, engine: Engine) -> CheckResult:
     """Check an engine on one case, against R with accurate routines."""
-    result = CheckResult(case.id)
     try:
         method, formula, argument = _question(case)
         answer = oracle.answer(case)
@@ -79,7 +78,7 @@ def score(case: Case, oracle: Oracle, engine: Engine) -> CheckResult:
         return CheckResult(case.id, unsupported=str(reason))
     except CrosscheckError as problem:
         return CheckResult(case.id, problem=str(problem))
-    result.oracle, result.versions = answer.source, dict(answer.versions)
+    result = CheckResult(case.id, oracle=answer.source, versions=dict(answer.versions))
     (*_, (usual, refined)), (data,) = answer.twins(), case.data.values()
     step = refined or usual
     with watching() as outcome:
