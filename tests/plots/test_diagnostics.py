@@ -106,3 +106,9 @@ def test_residuals_are_drawn_against_each_factor():
 def test_what_cannot_be_drawn_is_refused(fit, which, message):
     with pytest.raises(pv.PyanovaError, match=message):
         pv.plot(fit, which=which)
+
+
+def test_a_row_of_no_leverage_is_not_taken_for_one_that_was_excluded():
+    data = {"y": [1, 2, None, 4, 7], "x": [0, 1, 2, 3, 4]}
+    drawing = pv.plot(pv.lm("y ~ x - 1", data, na_action="na.exclude"))
+    np.testing.assert_allclose(drawing.data["leverage"], np.array([0, 1, 9, 16]) / 26)

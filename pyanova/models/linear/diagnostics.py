@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import cast
 
 import pandas as pd
@@ -33,14 +34,13 @@ def _plot_fit(
     if not fit.df_residual:
         raise ModelError("The model fits every row exactly, so there are no residuals to plot.")
     used = slice(None) if fit.frame.weights is None else fit.frame.weights > 0
-    hat = generics.hatvalues(fit.result())
-    present = hat.to_numpy() > 0 if len(hat) > len(fit.residuals[used]) else slice(None)
+    model = replace(fit, frame=replace(fit.frame, na_action="na.omit")).result()  # with no padding
     columns = {
         "fitted": fit.fitted[used, 0],
         "residual": fit.residuals[used, 0],
-        "standardized": generics.rstandard(fit.result()).to_numpy()[present],
-        "leverage": hat.to_numpy()[present],
-        "cooks": generics.cooks_distance(fit.result()).to_numpy()[present],
+        "standardized": generics.rstandard(model).to_numpy(),
+        "leverage": generics.hatvalues(model).to_numpy(),
+        "cooks": generics.cooks_distance(model).to_numpy(),
     }
     table = pd.DataFrame(columns, fit.frame.index[used])
     return draw_diagnostics(table, which, id_n, ax, decorations)
