@@ -106,7 +106,8 @@ def _variable(factor: PatsyFactor, info: DesignInfo, table: pd.DataFrame) -> str
     if name is None and isinstance(levels[0], bool | np.bool_):
         return _label(text)
     if name is not None and table[name].dtype.kind not in "iuf":
-        table[name] = pd.Categorical(table[name].astype(object), list(levels))
+        known = table[name].astype(object).where(table[name].isin(levels))
+        table[name] = pd.Categorical(known, list(levels))
         return _label(text)
     if name is not None and not pd.Index(levels).is_monotonic_increasing:
         return _label(f"factor({text}, levels = c({', '.join(map(str, levels))}))")
