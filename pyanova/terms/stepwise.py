@@ -10,6 +10,7 @@ import pandas as pd
 
 from pyanova.arguments import choose, count, reject_unknown
 from pyanova.core.fit import AnyFit, Fit
+from pyanova.design.frame import ModelFrame
 from pyanova.design.terms import Term
 from pyanova.display.anova_table import AnovaTable
 from pyanova.display.numbers import format_number, r_round
@@ -75,13 +76,20 @@ def selected(
         if change == "<none>":
             break
         fit = stepping.refit(fit, f"~ . {change}")
-        if len(fit.frame) != len(path[0][1].frame):
+        if not _use_as_many_rows(fit.frame, path[0][1].frame):
             raise ModelError("The number of rows in use has changed. Drop missing values first.")
         path.append((change, fit, stepping.criterion(fit)))
         # For a glm, the table's criterion can be an approximation that leads in a circle.
         if path[-1][2] > path[-2][2] + 1e-7:
             return fit, _path_table(path[:-1], stepping)
     return fit, _path_table(path, stepping)
+
+
+def _use_as_many_rows(first: ModelFrame, second: ModelFrame) -> bool:
+    """Return whether two frames are as long, or else differ only in rows of weight 0."""
+    if len(first) == len(second) or first.weights is None or second.weights is None:
+        return len(first) == len(second)
+    return bool(np.count_nonzero(first.weights) == np.count_nonzero(second.weights))
 
 
 def _announce(word: str, fit: Fit, criterion: float) -> None:

@@ -226,9 +226,8 @@ def joint_tests(
     labels = Layout.of_columns({"model term": [name for name, _, _ in results]}, len(results))
     firsts = np.array([row for _, row, _ in results], np.intp)
     labels = labels.joined(grid.layout.select(by, firsts))
-    holders = {name for outer in grid.nesting.values() for name in outer}
-    # R has made these text, which orders their printout.
-    labels = labels.as_text(k for k in by if k in holders and labels.is_numeric(k))
+    if grid.nesting:  # R has then made these text, which orders their printout
+        labels = labels.as_text(k for k in by if labels.is_numeric(k))
     columns = {k: labels.column(k) for k in labels.names}
     return _table(columns, [test for *_, test in results], by, False, of_terms=True).result()
 
