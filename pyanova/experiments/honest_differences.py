@@ -74,7 +74,9 @@ def _differences(term: TermTable, fit: LinearFit, ordered: bool, level: float) -
         raise LimitError(
             f"A term has {size:,} means; the limit is {_MAX_MEANS:,}. Choose terms with which=."
         )
-    order = np.argsort(term.values, kind="stable") if ordered else np.arange(size)
+    order = np.arange(size)
+    if ordered:  # by twelve digits, so that equal means keep the order of their levels
+        order = np.argsort([float(f"{mean:.11e}") for mean in term.values], kind="stable")
     earlier, later = (order[ends] for ends in np.triu_indices(size, 1))
     difference, labels = term.values[later] - term.values[earlier], list(map(":".join, term.cells))
     with np.errstate(all="ignore"):

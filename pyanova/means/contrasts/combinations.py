@@ -285,7 +285,8 @@ def _with_scale(source: Grid, result: Grid, ratios: bool, has_footnote: bool) ->
         return result
     sums = np.concatenate([matrix.sum(axis=1) for _, matrix in result.parent[1]])
     name = transformation.short_name
-    if ratios and np.abs(sums).max() < 1e-8:
+    sums = sums[~np.isnan(sums)]  # which are those of nests with nothing to compare
+    if ratios and len(sums) and np.abs(sums).max() < 1e-8:
         second = source.scale.second
         if name in ("log", "log2", "log10"):
             if second is not None and second.name not in ("identity", "sqrt", "inverse"):
