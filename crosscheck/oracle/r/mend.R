@@ -66,11 +66,17 @@ terms_of_factors <- function(fit) {
   if (any(numeric) && !all(numeric) && is_second_run("cterms")) colnames(incidence)[!numeric & has_df]
 }
 
-with_zeros_for_noise <- function(result, frame) {
+without_noise <- function(result, frame) {
   for (term in names(result$tables)) {
     size <- abs(result$tables[[term]])
     noise <- which(size > 0 & size < 1e-12 * max(size, na.rm = TRUE))
     if (length(noise) && is_second_run("noise in tables")) result$tables[[term]][noise] <- 0
+    # TukeyHSD() would order means that are equal by their rounding errors.
+    values <- c(result$tables[[term]])
+    tied <- values[match(signif(values, 12), signif(values, 12))]
+    if (!identical(unname(tied), unname(values)) && is_second_run("noise in tables")) {
+      result$tables[[term]][] <- tied
+    }
   }
   result
 }
@@ -110,8 +116,10 @@ with_some_error <- function(fit) {
 }
 
 mend_slips <- function(package) {
+  for (name in if (package %in% c("stats", "car")) intersect(c("Pillai", "Wilks", "HL"), names(asNamespace(package)))) {
+    tap(package, name, bquote(eig <- .(without_spurious_roots)(eig, q)))
+  }
   if (package == "stats") {
-    for (name in c("Pillai", "Wilks", "HL")) tap("stats", name, bquote(eig <- .(without_spurious_roots)(eig, q)))
     tap("stats", "anova.lm", bquote(object <- .(without_rounding_error)(object)))
     tap("stats", "add1.lm", bquote(object <- .(with_terms_respelt)(object)))
     tap("stats", "replications", bquote(data <- .(with_logical_factors)(data)))
@@ -119,7 +127,7 @@ mend_slips <- function(package) {
     tap("stats", "dummy.coef.lm", bquote(object <- .(with_columns_as_counted)(object)))
     tap_result("stats", "lm.influence", without_deleted_variance)
     tap_result("stats", "sphericity", without_huynh_feldt)
-    tap_result("stats", "model.tables", with_zeros_for_noise)
+    tap_result("stats", "model.tables", without_noise)
     tap_result("stats", "model.frame.aovlist", without_unused_levels)
     tap("stats", "model.tables.aov", bquote(
       if (missing(cterms) && length(chosen <- .(terms_of_factors)(x))) cterms <- chosen
