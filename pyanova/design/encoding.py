@@ -128,7 +128,7 @@ class Design:
 
     def evaluate(self, data: Data, labels: Iterable[str]) -> dict[str, Value]:
         """Evaluate some variables on new rows, with the fitted levels, centres and bases."""
-        evaluate = Evaluator(data, self.memories)
+        evaluate = Evaluator(data, dict(self.memories))  # new rows teach the fit nothing
         return {k: self._conform(k, evaluate(self.terms.variables[k])) for k in labels}
 
     def _conform(self, label: str, value: Value) -> Value:

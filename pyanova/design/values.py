@@ -15,7 +15,7 @@ from pyanova.design.codings import Coding
 from pyanova.design.collation import collation_key
 from pyanova.design.times import elapsed, is_time, time_labels
 from pyanova.display.numbers import number_label
-from pyanova.errors import DataError, quoted
+from pyanova.errors import DataError, quoted, warn
 
 MISSING = -1
 _GLANCE = 4096
@@ -134,7 +134,8 @@ class Matrix:
         if list(self.names) in (list(names), counted) or list(names) == counted:
             return self
         if sorted(self.names) != sorted(set(names)):
-            raise DataError(f"{role} needs the columns {quoted(names)}, as in the fit.")
+            warn(f"{role} had the columns {quoted(names)} in the fit. These go by position.")
+            return self
         return Matrix(self.values[:, [self.names.index(name) for name in names]], tuple(names))
 
 

@@ -210,8 +210,9 @@ def test_the_columns_of_a_new_matrix_are_matched_to_those_of_the_fit():
     fit, expected = pa.lm("y ~ M", {"y": D["y"], "M": both}), pa.fitted(pa.lm("y ~ x + z", D))
     for new in (both, both[["z", "x"]], both.to_numpy()):
         np.testing.assert_allclose(pa.predict(fit, {"M": new}), expected)
-    with pytest.raises(pa.DataError, match="needs the columns 'x', 'z'"):
-        pa.predict(fit, {"M": both.set_axis(["p", "q"], axis=1)})
+    with pytest.warns(pa.PyanovaWarning, match="had the columns 'x', 'z'"):
+        renamed = pa.predict(fit, {"M": both.set_axis(["p", "q"], axis=1)})
+    np.testing.assert_allclose(renamed, expected)
 
 
 @pytest.mark.parametrize("kind", [dict, pd.Series, lambda own: list(own.values())[::-1]])
