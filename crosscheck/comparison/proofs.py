@@ -59,9 +59,8 @@ def have_same_groups(theirs: Value, ours: object) -> bool:
     """Return whether two displays of letters put the same levels together."""
     table = part_named(theirs, "frame")
     if isinstance(table, Table) and isinstance(ours, pyanova.EmmSummary) and ".group" in ours:
-        return _rows_by_symbol(map(str, table.columns[-1].values)) == _rows_by_symbol(
-            ours[".group"]
-        )
+        symbols = map(str, table.columns[-1].values)
+        return _rows_by_symbol(symbols) == _rows_by_symbol(ours[".group"])
     letters = part_named(theirs, "Letters")
     own = getattr(ours, "Letters", None)
     if not isinstance(letters, Vector) or own is None:

@@ -5,6 +5,7 @@ import re
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 from ports import ANOVA, D, changed, check, table, tells_apart
 from scipy import stats
@@ -12,13 +13,16 @@ from support import ROOT, constructed
 
 import pyanova as pa
 from crosscheck import Difference, compare
+from crosscheck.cases.case import Case
 from crosscheck.cases.files import SHIPPED_CASES, find_cases
 from crosscheck.checking import check as check_case
 from crosscheck.comparison.described import parse
 from crosscheck.comparison.known import known_differences
 from crosscheck.comparison.proofs import in_rs_order
 from crosscheck.fuzz.arbiter import ExactFit, f_tail
+from crosscheck.fuzz.verdicts import upheld
 from crosscheck.oracle.recordings import RecordedOracle
+from crosscheck.oracle.running import Answer
 from crosscheck.oracle.versions import REFERENCE, TESTED
 from crosscheck.reports.run import Run
 
@@ -149,6 +153,11 @@ def test_a_case_that_a_version_cannot_run_falls_back_on_its_recording():
             ("'bd'", "'d'"),
         ),
         (
+            "found_by_search::groups-that-start-at-one-mean",
+            "emmeans-orders-tied-symbols-differently",
+            ("' 1 ", "' 12"),
+        ),
+        (
             "found_by_search::joint-test-at-an-awkward-mean",
             "joint-tests-round-the-hypothesis",
             ("0.835131166", "0.835131266"),
@@ -231,6 +240,27 @@ def test_a_second_run_that_goes_another_way_excuses_nothing():
 
     found = [check_case(case, Spoilt(own)).status for own in (answer.refined, failed, reshaped, [])]
     assert found == ["agrees", "differs", "differs", "differs"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "goes_on"),
+    [
+        ({"error": "no"}, {"error": None}, True),
+        ({"error": "no"}, {"error": None, "assigned": [{"name": "k"}]}, False),
+        ({"error": None}, {"error": "no"}, False),
+    ],
+)
+def test_a_second_run_goes_on_only_past_an_answer_that_changes_nothing(first, second, goes_on):
+    plain = {"error": None, "shown": []}
+    answer = Answer([plain | first, plain], [plain | second, plain], REFERENCE, "live")
+    assert [twin for _, twin in answer.twins()] == [None, plain if goes_on else None]
+
+
+@pytest.mark.parametrize(("ours", "stands"), [(3.0, False), (3.1, True)])
+def test_the_arbiter_settles_the_coefficients_of_a_saturated_fit(ours, stands):
+    case = Case("fuzz", "1\nfit <- lm(y ~ x, d)\n", {"d": pd.DataFrame({"x": [0, 1], "y": [2, 5]})})
+    difference = Difference("number", "the variable fit, $coefficients, element x", 3.001, ours)
+    assert bool(upheld(case, [difference])) == stands
 
 
 @live_r
