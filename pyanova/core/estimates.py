@@ -165,9 +165,8 @@ class Estimates:
         table = np.full((3, len(rows)), np.nan)
         table[0, estimable] = used @ self.coefficients
         # A function that is 0 has no error, even where the error variance is unknown.
-        table[1, estimable] = np.sqrt(
-            np.where(used.any(axis=1), self.covariance.variances(used), 0)
-        )
+        variances = np.where(used.any(axis=1), self.covariance.variances(used), 0)
+        table[1, estimable] = np.sqrt(variances)
         table[2, estimable] = self.df(used) if callable(self.df) else self.df
         if self.null_space is None:
             for index in np.flatnonzero(~estimable & ~np.isnan(rows).any(axis=1)):

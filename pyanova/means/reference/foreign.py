@@ -138,9 +138,8 @@ def qdrg(
     values, covariance = _in_model_order(design, coef, vcov)
 
     matrix = design.matrix(frame.variables, len(frame))
-    null_space = null_space_of_matrix(
-        matrix if frame.weights is None else matrix[frame.weights > 0]
-    )
+    counted = matrix if frame.weights is None else matrix[frame.weights > 0]
+    null_space = null_space_of_matrix(counted)
     if np.isnan(values).sum() > (null_space.basis.shape[1] if null_space else 0):
         raise ArgumentError(
             f"coef has no value for {quoted(np.array(names)[np.isnan(values)])}, though the data "
