@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -133,6 +134,12 @@ def qdrg(
         parsed = Formula(None, parsed.right)
     terms = expand(parsed, columns.names)
     frame = build_frame(terms, columns, subset=subset, extras={WEIGHTS: weights})
+    if frame.lost and parsed.left is not None:  # as in R, a row without a response still counts
+        terms = expand(Formula(None, terms.formula.right), columns.names)
+        rows = build_frame(terms, columns, subset=subset, extras={WEIGHTS: weights})
+        frame = replace(
+            rows, terms=replace(terms, formula=parsed), memories=frame.memories | rows.memories
+        )
     design = build_design(frame, contrasts)
     names = design.column_names
     values, covariance = _in_model_order(design, coef, vcov)
