@@ -14,7 +14,7 @@ from pyanova.annotations import Names
 from pyanova.arguments import flag, method, probability, public
 from pyanova.design.encoding import Block
 from pyanova.display.layout import matrix_lines
-from pyanova.display.numbers import format_number, format_numbers, r_round
+from pyanova.display.numbers import format_number, format_numbers, r_round, signif
 from pyanova.display.results import Listing
 from pyanova.distributions.studentized_range import range_critical, range_tail
 from pyanova.errors import ArgumentError, LimitError, quoted, warn
@@ -76,7 +76,7 @@ def _differences(term: TermTable, fit: LinearFit, ordered: bool, level: float) -
         )
     order = np.arange(size)
     if ordered:  # by twelve digits, so that equal means keep the order of their levels
-        order = np.argsort([float(f"{mean:.11e}") for mean in term.values], kind="stable")
+        order = np.argsort([signif(mean, 12) for mean in term.values], kind="stable")
     earlier, later = (order[ends] for ends in np.triu_indices(size, 1))
     difference, labels = term.values[later] - term.values[earlier], list(map(":".join, term.cells))
     with np.errstate(all="ignore"):

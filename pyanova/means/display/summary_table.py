@@ -43,7 +43,8 @@ class Summary(Inner["EmmSummary"]):
         """Return enough digits to tell each estimate from those two standard errors away."""
         if not EMM_OPTIONS["opt_digits"] or "SE" not in self.columns:
             return int(OPTIONS["digits"])
-        size, error = np.abs(self.columns[self.estimate]), 2 * self.columns["SE"]
+        size = np.abs(self.columns[self.estimate])
+        error = 2 * np.array([signif(own, 3) for own in self.columns["SE"]])  # as printed
         with np.errstate(all="ignore"):
             spans = np.round(2 * error / (size + error), 8)
         narrowest = spans[spans > 0].min(initial=1)

@@ -227,7 +227,7 @@ def joint_tests(
     firsts = np.array([row for _, row, _ in results], np.intp)
     labels = labels.joined(grid.layout.select(by, firsts))
     if grid.nesting:  # R has then made these text, which orders their printout
-        labels = labels.as_text(k for k in by if labels.is_numeric(k))
+        labels = labels.as_text(k for k in by if not isinstance(labels.levels[k][0], str))
     columns = {k: labels.column(k) for k in labels.names}
     return _table(columns, [test for *_, test in results], by, False, of_terms=True).result()
 
