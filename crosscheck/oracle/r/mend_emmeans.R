@@ -98,12 +98,12 @@ with_zero_for_no_df <- function(tests, frame) {
   tests
 }
 
-# Among many dependent rows, the rounding error in the estimable part of a hypothesis can pass for df.
+# The estimable part of a hypothesis is rounded too. Among dependent rows, that can pass for df.
 with_independent_rows <- function(rows, frame) {
   if (!is.matrix(rows) || anyNA(rows) || !any(rows != 0) || !is_in_joint_tests()) return(rows)
+  if (!is_second_run("zapsmall")) return(rows)
   parts <- svd(rows, nu = 0)
   rank <- sum(parts$d > 1e-8 * parts$d[1])
-  if (rank == nrow(rows) || !is_second_run("zapsmall")) return(rows)
   rows[] <- 0
   rows[seq_len(rank), ] <- 1e7 * t(parts$v[, seq_len(rank)])  # which is then rounded to seven decimals
   rows
