@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from pyanova.errors import ArgumentError, FormulaError
 from pyanova.syntax.deparse import deparse
-from pyanova.syntax.nodes import Argument, Call, Constant, Node, Symbol, call, operands_of, unchain
+from pyanova.syntax.nodes import Call, Constant, Node, Symbol, call, operands_of, unchain
 from pyanova.syntax.parser import parse_expression
 
 _QUOTED = r"""`[^`]*`|"[^"]*"|'[^']*'"""
@@ -75,8 +75,7 @@ def substitute_dot(node: Node, replacement: Node) -> Node:
         grouped = links and operands_of(replacement, "+", "-")
         first = call("(", replacement) if grouped else replacement
     elif isinstance(first, Call):
-        arguments = (Argument(k, v and substitute_dot(v, replacement)) for k, v in first.arguments)
-        first = Call(first.function, tuple(arguments), first.span)
+        first = first.mapped(lambda operand: substitute_dot(operand, replacement))
     for link in links:
         first = call(link.name or "+", first, substitute_dot(link.operands[1], replacement))
     return first

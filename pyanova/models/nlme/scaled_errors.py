@@ -24,7 +24,7 @@ from pyanova.models.nlme.forms import sides_of_bar
 from pyanova.models.nlme.parameters import NaturalParameter
 from pyanova.models.nlme.variance_functions import ByStratum, VarianceFunction
 from pyanova.syntax.deparse import deparse
-from pyanova.syntax.nodes import Argument, Call, Constant, Node, Symbol, variable_names
+from pyanova.syntax.nodes import Call, Constant, Node, Symbol, variable_names
 
 _FITTED = "."
 _SINGLE_NAMES = {"varPower": "power", "varExp": "expon"}
@@ -172,7 +172,4 @@ def _with_fitted_as_column(node: Node) -> Node:
         return Symbol(_FITTED)
     if isinstance(node, Symbol) and node.name == _FITTED:
         raise UnsupportedError("Of the fit itself, a variance function can use only fitted(.).")
-    if not isinstance(node, Call):
-        return node
-    arguments = (Argument(k, own and _with_fitted_as_column(own)) for k, own in node.arguments)
-    return Call(node.function, tuple(arguments), node.span)
+    return node.mapped(_with_fitted_as_column) if isinstance(node, Call) else node
