@@ -15,7 +15,11 @@ from crosscheck.pythonside import Interpreter, fresh_options
 from pyanova.migrate import translate_steps
 
 _UNSETTLED_GLM = (
-    *("(separation)", "theta is infinite", "at the edge", "fits every row", "did not converge"),
+    "(separation)",
+    "theta is infinite",
+    "at the edge",
+    "fits every row",
+    "did not converge",
 )
 _UNSETTLED_MIXED = ("do not determine", "did not converge", "(separation)", "all but decide")
 # R's own logLik() is all rounding if theta is huge.

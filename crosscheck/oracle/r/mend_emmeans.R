@@ -57,7 +57,7 @@ with_tiny_weights <- function(grid, caller) {
 # With flat weights such a nest counts for nothing, but R multiplies its NA by that 0.
 without_empty_nests <- function(grid, weights) {
   if (!inherits(grid, "emmGrid") || !identical(weights, "flat")) return(grid)
-  empty <- is.na(rowSums(grid@linfct)) & !grid@grid$.wgt. %in% setdiff(grid@grid$.wgt., c(0, NA))
+  empty <- is.na(rowSums(grid@linfct)) & grid@grid$.wgt. %in% c(0, NA)
   if (!any(empty) || !is_second_run("cells")) return(grid)
   grid@linfct[empty, ] <- grid@grid$.wgt.[empty] <- 0
   grid
