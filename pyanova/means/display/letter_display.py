@@ -73,8 +73,7 @@ def _cld(
         order = np.concatenate([g[np.argsort(estimate[g], kind="stable")] for g in groups])
     grid, table, estimate = grid.take(order), table.take(order), estimate[order]
 
-    estimable = np.flatnonzero(~np.isnan(estimate))
-    groups = [rows[np.isin(rows, estimable)] for rows in grid.layout.groups(grid.by)]
+    groups = [rows[~np.isnan(estimate[rows])] for rows in grid.layout.groups(grid.by)]
     shared = {k: v for k, v in settings.items() if k in _SHARED}
     compared = contrast_grid(grid, "revpairwise", **shared)
     assert isinstance(compared, Grid) and compared.parent is not None
