@@ -75,12 +75,9 @@ class _Families:
         return self.grid.layout.groups(self.grid.by)
 
     @cached_property
-    def estimable(self) -> list[Integers]:
-        return [rows[~np.isnan(self.estimate[rows])] for rows in self.groups]
-
-    @cached_property
     def members(self) -> list[tuple[Integers, TestFamily]]:
-        both = zip(self.estimable, self.groups, strict=True)
+        estimable = [rows[~np.isnan(self.estimate[rows])] for rows in self.groups]
+        both = zip(estimable, self.groups, strict=True)
         return [(rows, self._family(rows, group)) for rows, group in both if len(rows)]
 
     def _family(self, rows: Integers, group: Integers) -> TestFamily:
