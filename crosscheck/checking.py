@@ -23,7 +23,7 @@ from crosscheck.oracle.running import Answer
 from crosscheck.oracle.sources import Oracle
 from crosscheck.oracle.versions import describe_versions, newer_than_known
 from crosscheck.pythonside import Interpreter, fresh_options
-from pyanova.errors import quoted
+from pyanova.errors import abridged, quoted
 from pyanova.migrate import translate_steps
 
 NOTHING_COMPARED = "nothing that R shows could be compared"
@@ -88,9 +88,7 @@ class CheckResult:
             heading += ", as far as it was compared:" if self.not_compared else ""
         else:
             heading = f"{self.name} differs from {oracle}:"
-        lines = list(map(str, self.differences[:_MOST_SHOWN]))
-        if len(self.differences) > _MOST_SHOWN:
-            lines.append(f"and {len(self.differences) - _MOST_SHOWN} more")
+        lines = abridged(self.differences, _MOST_SHOWN)
         parting = next((own for own in self.verdicts if own.found.differences and own.line), None)
         if parting and self.differences and len(self.verdicts) > 1:
             lines.append(

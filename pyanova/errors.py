@@ -7,7 +7,7 @@ import importlib
 import inspect
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from types import ModuleType
 
 _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
@@ -74,12 +74,17 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         ) from None
 
 
+def abridged(items: Sequence[object], most: int) -> list[str]:
+    """Return the first few items as text, and then a count of the rest."""
+    shown = list(map(str, items[:most]))
+    if len(items) > most:
+        shown.append(f"and {len(items) - most} more")
+    return shown
+
+
 def quoted(names: Iterable[object]) -> str:
     """Return a short, quoted list of names for a message."""
-    shown = [repr(str(name)) for name in names]
-    if len(shown) > _MOST_NAMES_LISTED:
-        shown[_MOST_NAMES_LISTED:] = [f"and {len(shown) - _MOST_NAMES_LISTED} more"]
-    return ", ".join(shown)
+    return ", ".join(abridged([repr(str(name)) for name in names], _MOST_NAMES_LISTED))
 
 
 def suggest(name: object, choices: Iterable[object]) -> str:

@@ -12,6 +12,7 @@ from crosscheck.comparison.cells import text_of
 from crosscheck.comparison.differences import Difference
 from crosscheck.comparison.findings import Findings
 from crosscheck.comparison.tolerances import Allowance, Tolerance
+from pyanova.errors import abridged
 
 MOST_LISTED = 8
 
@@ -57,10 +58,7 @@ class Context:
 
     def note_each(self, where: str, remark: str, items: Sequence[object]) -> None:
         """Make a remark on some items, if there are any."""
-        shown = list(map(str, items[:MOST_LISTED]))
-        if len(items) > MOST_LISTED:
-            shown.append(f"and {len(items) - MOST_LISTED} more")
-        if shown:
+        if shown := abridged(items, MOST_LISTED):
             self.note(where, f"{remark} {', '.join(shown)}")
 
     def unlabelled(self, where: str) -> None:

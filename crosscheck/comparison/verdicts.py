@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from crosscheck.comparison.findings import Findings
+from pyanova.errors import abridged
 
 IDENTICAL, DIFFERS, NOT_COMPARED = "identical", "differs", "not compared"
 NOT_TRANSLATED, FAILED_IN_R, FAILED_IN_PYTHON = "not translated", "failed in R", "failed in Python"
@@ -60,12 +61,9 @@ class Verdict:
     def detail(self) -> str:
         """The reasons for the verdict, a line each."""
         found = self.found
-        differences = list(map(str, found.differences))
-        if len(differences) > _MOST_SHOWN:
-            differences[_MOST_SHOWN:] = [f"and {len(differences) - _MOST_SHOWN} more"]
         lines = [
             *([] if self.r_error is None else [self.r_error.strip()]),
-            *differences,
+            *abridged(found.differences, _MOST_SHOWN),
             *found.failures,
             *found.lost,
             *found.gaps,
