@@ -79,21 +79,14 @@ class Verdict:
 
 
 def remarks_on(found: Findings) -> list[str]:
-    """Return what a reader should know besides the differences."""
+    """Return what a reader should know besides the differences. Remarks may repeat."""
     suspected = [
         f"This looks like the known difference {entry}, which could not be applied here."
         for entry, _ in found.suspected
     ]
-    return list(
-        dict.fromkeys(
-            [
-                *suspected,
-                *(f"Known difference: {entry}" for entry, _ in found.explained),
-                *(f"Wording: {difference}" for difference in found.wording[:_MOST_SHOWN]),
-                *found.notes,
-            ]
-        )
-    )
+    explained = [f"Known difference: {entry}" for entry, _ in found.explained]
+    wording = [f"Wording: {difference}" for difference in found.wording[:_MOST_SHOWN]]
+    return [*suspected, *explained, *wording, *found.notes]
 
 
 def tally(verdicts: Sequence[Verdict]) -> str:
