@@ -63,7 +63,6 @@ class Outcome:
     error: BaseException | None = None
     remarks: list[str] = field(default_factory=list)
     written: list[tuple[str, str | None]] = field(default_factory=list)
-    line: int = 0
     code: str = ""
 
 
@@ -222,11 +221,11 @@ class Interpreter:
         try:
             statements = _parsed(source, name)
         except SyntaxError as error:
-            yield Outcome(error=error.with_traceback(None), line=error.lineno or 0)
+            yield Outcome(error=error.with_traceback(None))
             return
         for statement in statements:
             outcome = self._execute([statement], name, True)
-            outcome.line, outcome.code = statement.lineno, ast.unparse(statement)
+            outcome.code = ast.unparse(statement)
             has_ended = isinstance(outcome.error, SystemExit)
             if isinstance(outcome.error, SystemExit) and not outcome.error.code:
                 outcome.error = None
