@@ -17,11 +17,11 @@ _R_PACKAGES = (
 )
 
 
-def _version_of(distribution: str) -> str | None:
+def _version_of(distribution: str) -> str:
     try:
         return metadata.version(distribution)
     except metadata.PackageNotFoundError:
-        return None
+        return "missing"
 
 
 def _r_version() -> str | None:
@@ -34,12 +34,10 @@ def _r_version() -> str | None:
 
 def diagnose() -> tuple[list[str], bool]:
     """Return the lines of a report, and whether live R can be used."""
-    r, rpy2 = _r_version(), _version_of("rpy2")
+    r = _r_version()
     versions = {"Python": sys.version.split()[0]}
-    versions |= {
-        k: _version_of(k) or "missing" for k in ("pyanova-stats", "numpy", "scipy", "pandas")
-    }
-    versions |= {"R": r or "missing", "rpy2": rpy2 or "missing"}
+    versions |= {k: _version_of(k) for k in ("pyanova-stats", "numpy", "scipy", "pandas")}
+    versions |= {"R": r or "missing", "rpy2": _version_of("rpy2")}
     cures, packages = [], {}
     try:
         with RProcess(attach=False) as process:
