@@ -14,6 +14,7 @@ from pyanova.arrays import Floats
 from pyanova.core.estimates import FactoredCovariance
 from pyanova.core.hypotheses import selector, standardized
 from pyanova.core.least_squares import least_squares
+from pyanova.core.reduction import equivalent_rows
 from pyanova.design.encoding import Block, columns_of
 from pyanova.models.linear.fit import LinearFit
 
@@ -37,5 +38,9 @@ def adjusted_scores(fit: LinearFit, block: Block, ignoring: Sequence[Block] = ()
         scores[: len(reduced.residual_root)] = reduced.residual_root
         return scores
     columns = np.concatenate([others, tested])
-    nested = least_squares(np.hstack([solution.rotated[:, columns], effects]), len(columns))
+    rows = np.hstack([solution.rotated, effects])
+    if solution.rank < width and block.term:
+        # The solution has lost what a nearly aliased column adds, which a smaller model may use.
+        rows = equivalent_rows(fit.design, fit.cells)
+    nested = least_squares(np.hstack([rows[:, columns], rows[:, width:]]), len(columns))
     return nested.effects[nested.kept >= len(others)]
