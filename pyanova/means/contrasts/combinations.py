@@ -29,7 +29,7 @@ from pyanova.means.contrasts.families import (
 from pyanova.means.grids.functions import LinearFunctions, combine
 from pyanova.means.grids.grid import EmmGrid, EmmList, Grid, Inference, list_of
 from pyanova.means.grids.layout import Layout
-from pyanova.means.grids.nesting import outer_first
+from pyanova.means.grids.nesting import with_outer
 from pyanova.means.grids.rearranging import bind_grids
 from pyanova.means.grids.scales import Scale
 from pyanova.means.grids.updating import SETTINGS, updated
@@ -68,7 +68,7 @@ def contrast_grid(
     labelling = (EMM_OPTIONS["parens"] if parens is UNSET else parens, enhance_levels)
 
     def within(groups: Sequence[str]) -> Grid:
-        groups = outer_first(layout.known(groups), object.nesting)
+        groups = with_outer(layout.known(groups), object.nesting)
         if interaction is False:
             result = _contrasts(object, method, groups, name, labelling, more, (scale, offset))
             if object.nesting:  # R's by groups are then text, which orders their printout
@@ -78,7 +78,7 @@ def contrast_grid(
         else:
             methods = method if interaction is True else interaction
             result = _interactions(object, methods, groups, labelling, more)
-        has_footnote = interaction is False and not (object.nesting and groups)
+        has_footnote = interaction is False and not _is_joined(object, groups)
         result = _with_scale(object, result, flag("ratios", ratios), has_footnote)
         return updated(result, **settings)
 
@@ -97,6 +97,11 @@ def contrast_grid(
     if not flag("combine", combine):
         return list_of(parts)
     return bind_grids(list(parts.values()), adjust or "bonferroni")
+
+
+def _is_joined(grid: Grid, by: Sequence[str]) -> bool:
+    """Return whether R contrasts each group apart and joins the results, which look otherwise."""
+    return bool(grid.nesting) and len(grid.layout.groups(by)) > 1
 
 
 def compared_levels(
@@ -195,7 +200,7 @@ def _assemble(
     nesting = {k: outer for k, outer in grid.nesting.items() if k in by}
     if any(k not in by for k in grid.nesting) and by:
         nesting[name] = tuple(by)
-    if grid.nesting:
+    if _is_joined(grid, by):
         layout = layout.select([*by, name])
     inherited = {name: getattr(grid.inference, name) for name in _INHERITED}
     inference = Inference(infer=(False, True), adjust=family.adjust, **inherited)
@@ -204,7 +209,7 @@ def _assemble(
         name="estimate",
         description=family.description,
         pairs_by=frozenset(by) if family.is_pairs else None,
-        averaged_in_part=grid.meaning.averaged_in_part or bool(grid.nesting and by),
+        averaged_in_part=grid.meaning.averaged_in_part or _is_joined(grid, by),
         is_reference=False,
     )
     return replace(

@@ -105,8 +105,9 @@ def with_outer(names: Sequence[str], nesting: Nesting) -> list[str]:
 
 
 def outer_first(names: Sequence[str], nesting: Nesting) -> list[str]:
-    """Return the other factors in which `names` are nested, then `names`, as R orders ``by``."""
-    return [*with_outer(names, nesting)[len(names) :], *names]
+    """Return the factors in which `names` are nested, then the rest, as R orders ``by``."""
+    holders = [outer for name in with_outer(names, nesting) for outer in nesting.get(name, ())]
+    return list(dict.fromkeys([*holders, *names]))
 
 
 def in_nested_order(names: Sequence[str], nesting: Nesting) -> list[str]:

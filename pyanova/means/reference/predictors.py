@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,11 +42,13 @@ class Predictors:
     """The columns behind a model's terms and offsets, for the rows that were used.
 
     A numeric column is `categorical` if the formula makes a factor of it, or if it is to be kept.
+    The `implied` ones are categorical only for having few values, as truth values do.
     """
 
     model: MeansBasis
     observed: Mapping[str, Value]
     categorical: Mapping[str, tuple[Level, ...]]
+    implied: Collection[str] = ()
 
     def of_variables(self, labels: Sequence[str]) -> list[str]:
         """Return the predictors that some variables of the formula read."""
@@ -142,7 +144,7 @@ def observe(model: MeansBasis, cov_keep: object, keep_all: bool) -> Predictors:
             # The labels of a factor are the numbers as written. A covariate keeps its own.
             observed[name] = numbers = as_written(value) if name in made_factors else value
             categorical[name] = tuple(np.unique(numbers[~is_missing(numbers)]).tolist())
-    return Predictors(model, observed, categorical)
+    return Predictors(model, observed, categorical, [k for k in categorical if k not in keep])
 
 
 def _observed(model: MeansBasis, name: str, labels: Sequence[str]) -> Value:

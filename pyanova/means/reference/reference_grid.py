@@ -150,7 +150,9 @@ def ref_grid(
     _check_size(levels, EMM_OPTIONS["rg_limit"] if rg_limit is None else rg_limit)
     steps = {} if _steps is None else {STEP: tuple(range(len(_steps[1])))}
     layout = Layout.crossing({**(levels or ({} if responses else {"1": (1,)})), **steps})
-    occurring = occurring.select(occurring.others([*collapsed, *formulas]))
+    # As in R, rows are not counted by a variable that `at` sets, unless that is a factor.
+    uncounted = [*collapsed, *formulas, *(name for name in predictors.implied if name in at)]
+    occurring = occurring.select(occurring.others(uncounted))
 
     rows = GridRows(predictors, layout, {}, held_matrices(predictors, rule_for))
     for name, formula in formulas.items():
@@ -161,12 +163,13 @@ def ref_grid(
         base = predicted[name] if name in predicted else layout.column(name)
         rows = replace(rows, varying={**predicted, name: base + shifts[layout.codes[STEP]]})
 
+    counts = _counts(layout, occurring, weights)
     grid = Grid(
         layout,
         rows.functions(collapsed),
         model.estimates,
         rows.offset() if offset is None else np.full(len(layout), number("offset", offset)),
-        _counts(layout, occurring, weights),
+        counts,
         inference=Inference(sigma=None if model.sigma is None else (model.sigma,)),
         meaning=_meaning(model, collapsed, rows),
         model=model,
@@ -175,7 +178,7 @@ def ref_grid(
     detected = detect_transformation(model.frame.terms.formula.left, model.frame.memories)
     scale = Scale(model.link, detected) if model.link else Scale(detected)
     grid = replace(grid, scale=scale if scale.second else replace(scale, label=model.mean_name))
-    grid = _with_nesting(grid, nesting, occurring, predictors)
+    grid = _with_nesting(grid, nesting, counts, predictors)
     grid = _with_responses(grid, responses, at)
     grid = updated(grid, **(EMM_OPTIONS["ref_grid"] if options is None else options))
     given = {"df": df, "type": type, "sigma": sigma}
@@ -303,12 +306,13 @@ def _counts(layout: Layout, occurring: Layout, weights: Floats) -> Floats:
     return np.bincount(index[found], weights[found], size)[target].astype(float)
 
 
-def _with_nesting(grid: Grid, given: object, occurring: Layout, predictors: Predictors) -> Grid:
+def _with_nesting(grid: Grid, given: object, counts: Floats, predictors: Predictors) -> Grid:
     if given is not UNSET:
         nesting = parse_nesting(given, grid.layout)
     else:
         terms = predictors.model.design.terms
         read = [[predictors.of_variables([label]) for label in term] for term in terms.terms]
+        occurring = grid.layout.select(grid.layout.others([STEP]), np.flatnonzero(counts))
         nesting = detect_nesting(occurring, read, terms.variables)
         if nesting and EMM_OPTIONS["msg_nesting"]:
             note(f"A nesting structure was detected in the model: {describe_nesting(nesting)}")
