@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
@@ -63,7 +64,7 @@ def appeal(case: Case, oracle: Oracle) -> Appeal | None:
     fitter = case.code.splitlines()[1].partition("(")[0].removeprefix("fit <- ")
     if fitter in ("glm", "glm.nb"):
         return Appeal(None) if _is_unsettled_glm(case, oracle) else None
-    return _of_mixed_model(case, oracle) if fitter in ("lmer", "lme", "glmer") else None
+    return _of_variances(case, oracle) if fitter in ("lmer", "lme", "gls", "glmer") else None
 
 
 def _is_unsettled_glm(case: Case, oracle: Oracle) -> bool:
@@ -84,7 +85,7 @@ def _is_unsettled_glm(case: Case, oracle: Oracle) -> bool:
     return "did not converge" in said and not _of_r(case, oracle, "as.numeric(fit$converged)")
 
 
-def _of_mixed_model(case: Case, oracle: Oracle) -> Appeal | None:
+def _of_variances(case: Case, oracle: Oracle) -> Appeal | None:
     ours, said = _run(case)
     if "random effects fit the data exactly" in said:
         return Appeal(None)
@@ -97,19 +98,27 @@ def _of_mixed_model(case: Case, oracle: Oracle) -> Appeal | None:
         return None
     if any(words in said for words in _UNSETTLED_MIXED):
         return Appeal(None)
-    if not isinstance(
-        ours, pyanova.LmerModel | pyanova.GlmerModel
-    ):  # lme takes no start, and has no boundary
-        return Appeal(None) if "without reaching" in said else None
+    opening, fit, *rest = case.code.splitlines()
+    if isinstance(ours, pyanova.LmerModel | pyanova.GlmerModel):
+        restarted = f"{fit[:-1]}, start = {_start_of(ours, fit)})"
+    elif "without reaching" in said:
+        return Appeal(None)
+    elif fit.startswith("fit <- gls(") and "varIdent(" in fit:
+        ratios = ours.sd_ratios.iloc[1:].items()
+        start = ", ".join(f"{json.dumps(k, ensure_ascii=False)} = {own!r}" for k, own in ratios)
+        restarted = fit.replace("varIdent(", f"varIdent(c({start}), ")
+    else:  # lme takes no start
+        return None
+    return Appeal(replace(case, code="\n".join([opening, restarted, *rest, ""])))
+
+
+def _start_of(ours: pyanova.LmerModel | pyanova.GlmerModel, call: str) -> str:
+    """Return our estimates, as lme4 takes them for a start."""
 
     def vector(name: Literal["theta", "beta"]) -> str:
         return f"c({', '.join(map(repr, np.asarray(pyanova.getME(ours, name)).tolist()))})"
 
-    opening, fit, *rest = case.code.splitlines()
-    start = vector("theta")
-    if is_generalized and "nAGQ = 0" not in fit:
-        start = f"list(theta = {start}, fixef = {vector('beta')})"
-        start += ", control = glmerControl(nAGQ0initStep = FALSE)"
-    return Appeal(
-        replace(case, code="\n".join([opening, f"{fit[:-1]}, start = {start})", *rest, ""]))
-    )
+    if isinstance(ours, pyanova.LmerModel) or "nAGQ = 0" in call:
+        return vector("theta")
+    control = "control = glmerControl(nAGQ0initStep = FALSE)"
+    return f"list(theta = {vector('theta')}, fixef = {vector('beta')}), {control}"

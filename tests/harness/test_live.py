@@ -7,10 +7,12 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from support import run
+from support import constructed, run
 
 import crosscheck
+from crosscheck.cases.case import Case
 from crosscheck.checking import check
+from crosscheck.fuzz.appeals import appeal
 from crosscheck.fuzz.mixed import draw_lmer_case, draw_nlme_case
 from crosscheck.fuzz.search import Search, write_case
 from crosscheck.library import live_oracle, make_case
@@ -123,6 +125,13 @@ def test_the_search_finds_an_optimum_that_is_worse_than_rs(monkeypatch):
     search = Search(live_oracle(), shrink=False, draw=draw_lmer_case)
     search.run(12, 1, most_findings=1)
     assert search.findings
+
+
+def test_on_appeal_gls_starts_from_our_variances_and_r_stays_there():
+    code = "fit <- gls(y ~ A + x, d, weights = varIdent(form = ~ 1 | A))\nlogLik(fit)\n"
+    case = Case("gls", "nrow(d)\n" + code, {"d": constructed("unbalanced")})
+    restarted = appeal(case, live_oracle()).case
+    assert 'varIdent(c("' in restarted.code and check(restarted, live_oracle()).ok
 
 
 def test_search_finds_a_planted_fault_and_shrinks_it_to_a_file(monkeypatch, tmp_path):
