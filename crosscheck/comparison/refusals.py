@@ -30,10 +30,10 @@ def is_same_refusal(error: BaseException, r_message: str, r_code: str) -> bool:
         return False
     if missed and missed[1] not in str(error).partition("Did you mean")[0].partition("Choose")[0]:
         return False
-    # A name that pyanova does not know must be one that R was given too.
+    # A name that pyanova does not know must be one that R was given too, or complains of.
     unknown = _PYTHON_MISSES.search(str(error))
     word = rf"(?<![^\W_]){re.escape(_plain(unknown[2]))}(?![^\W_])" if unknown else ""
-    return re.search(word, _plain(r_code)) is not None
+    return re.search(word, _plain(f"{r_code} {r_message}")) is not None
 
 
 def _plain(name: str) -> str:

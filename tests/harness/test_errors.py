@@ -54,6 +54,11 @@ def test_an_exception_in_a_function_is_an_error_with_its_traceback():
             'Anova(lm("y ~ C + block", d), type=3)',
             'Anova(lm("y ~ C + bloc", d), type=3)',
         ),
+        (
+            'emmeans(lm(y ~ A, d), paste0("b", 9))',
+            'emmeans(lm("y ~ A", d), "b9")',
+            'emmeans(lm("y ~ A", d), "b8")',
+        ),
         ("lm(A ~ y, d)", 'lm("A ~ y", d)', 'predict(lm("y ~ A", d), type="terms")'),
         ("lm(A ~ y, d)", 'lm("A ~ y", d)', 'lm("y ~ A", d)'),
         ("lm(A ~ y, d)", 'lm("A ~ y", d)', "1 / 0"),
