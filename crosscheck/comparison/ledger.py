@@ -84,7 +84,7 @@ class Ledger:
         elif statement.error is not None or error is not None:
             ours = _answer_in(shown) if error is None else _headline(error)
             found = Findings(differences=[statement.failure(self.where(index), ours)])
-            self.judge.excuse(found, {}, own=not self.judge.port)
+            self.judge.excuse(found, {}, own=not self.judge.port, mends=statement.routines)
             found.texts = [(own.expected, ours) for own in found.differences]
             if found.explained:
                 side = "R stops by accident" if error is None else "we refuse what R answers"
@@ -104,7 +104,7 @@ class Ledger:
             if phrase in theirs and phrase not in "\n".join(outcome.remarks):
                 wanted = f"a remark with '{phrase}'"
                 found.differences.append(Difference("remark", self.where(index), wanted, "none"))
-        self.judge.excuse(found, {}, own=True)
+        self.judge.excuse(found, {}, own=True, mends=self.statements[index].routines)
         self.verdicts[index].found.add(found)
 
 

@@ -75,7 +75,7 @@ class RText:
 class Statement:
     """A top-level statement of R, and all that it did.
 
-    `stack` has the functions in which it stopped with an `error`.
+    `stack` has the functions in which it stopped with an `error`, and `routines` the slips it met.
     `output` is what its functions printed of themselves, which cannot be compared. One that
     `branches` may choose its fixed text by a result. A `lost` one hung or crashed R.
     """
@@ -93,6 +93,7 @@ class Statement:
     branches: bool = False
     lost: bool = False
     notes: Sequence[str] = ()
+    routines: Sequence[str] = ()
 
     def failure(self, where: str, ours: str) -> Difference:
         """Return the difference that its error, or lack of one, makes with what Python did."""
@@ -189,6 +190,7 @@ def _statement(step: Step) -> Statement:
         drew="drew" in step,
         branches="branches" in step,
         lost="lost" in step,
+        routines=step.get("routines", ()),
     )
     sources = [parse(origin) for origin in step.get("origins", ())]
     for source in sources:

@@ -44,6 +44,11 @@ print(table["F value"][["a:h", "b:h"]].to_numpy())""",
 groups = varIdent(form="~ 1 | `dry mass`")
 print(coef(gls("y ~ `dry mass` + x", e, weights=groups)).to_numpy())""",
     ),
+    "one level in backticks": (
+        'emmeans(lm(y ~ A + B, d), ~ A, at = list(B = "b2"))',
+        """fit = lm("y ~ A + `dry mass`", d.rename(columns={"B": "dry mass"}))
+print(emmeans(fit, "A", at={"dry mass": "b2"}))""",
+    ),
     "a call in a term": (
         "d$f <- factor(d$dose); as.vector(replications(~ f, d)$f)",
         'print(replications("~ factor(dose)", d)["factor(dose)"].to_numpy())',

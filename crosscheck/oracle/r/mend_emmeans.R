@@ -54,9 +54,9 @@ with_tiny_weights <- function(grid, caller) {
   grid
 }
 
-# With flat weights such a nest counts for nothing, but R multiplies its NA by that 0.
+# With other weights from the counts such a nest counts for nothing, but R multiplies its NA by that 0.
 without_empty_nests <- function(grid, weights) {
-  if (!inherits(grid, "emmGrid") || !identical(weights, "flat")) return(grid)
+  if (!inherits(grid, "emmGrid") || !isTRUE(weights %in% c("flat", "proportional", "outer"))) return(grid)
   empty <- is.na(rowSums(grid@linfct)) & grid@grid$.wgt. %in% c(0, NA)
   if (!any(empty) || !is_second_run("cells")) return(grid)
   grid@linfct[empty, ] <- grid@grid$.wgt.[empty] <- 0
@@ -132,6 +132,40 @@ is_crossing_ragged <- function(grid, by, method) {
   all(by %in% names(rows)) && length(unique(c(table(do.call(paste, rows[by]))))) > 1 && is_second_run("cross.adjust")
 }
 
+# ref_grid() holds the levels of `dry mass` under a name in backticks, where model.frame() misses them.
+with_bare_names <- function(xlev, grid) {
+  bare <- gsub("^`([^`]*)`$", "\\1", names(xlev))
+  is_cut <- function(name, own) is.factor(grid[[name]]) && !identical(levels(grid[[name]]), own)
+  missed <- bare != names(xlev) & unlist(Map(is_cut, bare, xlev))
+  if (any(missed) && is_second_run("at")) names(xlev)[missed] <- bare[missed]
+  xlev
+}
+
+# For factor(dose), ref_grid() rounds the levels in `at`, and then finds no rows that have them.
+round_unless_levels <- function(x, ...) {
+  rounded <- round(x, ...)
+  if (!identical(rounded, x) && is_second_run("at")) x else rounded
+}
+
+# Nor does it find those of factor(time).
+factor_of_times <- function(x, ...) {
+  given <- list(...)
+  if (inherits(x, "POSIXct") && length(given) && is_second_run("at")) {
+    return(do.call(factor, lapply(c(list(x), given), as.character)))
+  }
+  factor(x, ...)
+}
+
+# It then leaves the numbers as text, which prints to the left.
+with_numbers_restored <- function(grid, frame) {
+  if (!inherits(grid, "emmGrid")) return(grid)
+  for (name in names(Filter(is.numeric, grid@levels))) {
+    own <- grid@grid[[name]]
+    if (is.factor(own) && is_second_run("at")) grid@grid[[name]] <- grid@levels[[name]][match(own, grid@levels[[name]])]
+  }
+  grid
+}
+
 mend_emmeans <- function(package) {
   if (package == "estimability") {
     tap("estimability", "is.estble", bquote(tol <- .(strict_tolerance)(x, nbasis, tol)))
@@ -147,7 +181,13 @@ mend_emmeans <- function(package) {
         cross.adjust <- object@misc$cross.adjust <- "none"
       }
     ))
+    tap("emmeans", "emm_basis", bquote(if (!missing(xlev) && !missing(grid)) xlev <- .(with_bare_names)(xlev, grid)))
+    tap("emmeans", "ref_grid", bquote(if (!missing(at)) {
+      round <- .(round_unless_levels)
+      factor <- .(factor_of_times)
+    }))
     tap("emmeans", "emmeans", bquote(if (!missing(weights)) object <- .(without_empty_nests)(object, weights)))
+    tap_result("emmeans", "ref_grid", with_numbers_restored)
     tap_result("emmeans", ".adj.p.value", with_exact_sidak_of_t)
     tap_result("emmeans", "mvcontrast", with_exact_sidak_of_f)
     tap_result("emmeans", "test.emmGrid", with_zero_for_no_df)

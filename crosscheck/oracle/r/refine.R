@@ -82,7 +82,8 @@ switchable <- function(name, usual) {
 }
 
 is_accurate_joint_test <- function(caller) {
-  is.call(caller) && identical(caller[[1]], quote(test.emmGrid)) && is_second_run("zapsmall")
+  is_test <- is.call(caller) && identical(caller[[1]], quote(test.emmGrid))
+  (is_test || is_in_joint_tests()) && is_second_run("zapsmall")
 }
 
 # The user's own calls of uniroot() and nlminb() are left alone: their settings are the user's.
