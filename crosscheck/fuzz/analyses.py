@@ -68,6 +68,7 @@ def suits(question: str, design: Design, packages: Collection[str]) -> bool:
     """Return whether a design and an R have all that a question needs."""
     return (
         (len(design.factors) > 1 or not re.search(r"\{[gG]\}", question))
+        and (len(design.factors) > 2 or "{h}" not in question)
         and ("x" in design.data or not re.search(r"\bx\b", question))
         and ("effectsize" in packages or "_squared" not in question)
     )
@@ -76,8 +77,9 @@ def suits(question: str, design: Design, packages: Collection[str]) -> bool:
 def asked(choose: Choices, possible: Sequence[str], design: Design) -> list[str]:
     """Return a few of some questions, about some of the design's factors."""
     choose.topic = "factors asked about"
-    first, second, *_ = choose.some_of(design.factors, 2) * 2
-    blanks = {"f": first.symbol, "g": second.symbol, "F": first.term, "G": second.term}
+    first, second, third, *_ = choose.some_of(design.factors, 3) * 3
+    blanks = {"f": first.symbol, "g": second.symbol, "h": third.symbol}
+    blanks |= {"F": first.term, "G": second.term}
     choose.topic = "questions"
     chosen = choose.some_of(possible, choose.one_of([1, 2, 3]))
     name = json.dumps(first.name, ensure_ascii=False)

@@ -132,7 +132,11 @@ def factorials(choose: Choices, extreme: bool = False) -> Design:
         values = centre + signal + random.normal(size=rows)
         data[name] = _numbers(choose, values, extreme) if name == "y" else values
     if choose.sometimes(3):
-        data["x"] = _numbers(choose, random.normal(9, 2, rows), extreme)
+        values = random.normal(9, 2, rows)
+        is_coded = choose.sometimes(8)  # emmeans takes a covariate of two values for a factor
+        data["x"] = _numbers(
+            choose, np.where(values > 9, 10.0, 8.0) if is_coded else values, extreme
+        )
     if rows > 8 and choose.sometimes(4):
         for name in ("y", factors[-1].name):
             data[name] = data[name].mask(np.arange(rows) == random.integers(rows))

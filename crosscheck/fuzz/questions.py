@@ -1,6 +1,6 @@
 """What the search asks of each kind of fit, as R code.
 
-`fit` is the model and `d` its data. {f} and {g} are two of its factors, {F} and {G} the same as
+`fit` is the model and `d` its data. {f}, {g} and {h} are its factors, {F} and {G} the same as
 terms of the formula, and {name} is the first in quotes. A question with x needs the covariate.
 """
 
@@ -98,6 +98,7 @@ OF_MEANS = _lines("""
     test(pairs(emmeans(fit, ~ {f})), delta = 1, adjust = "none")
     test(contrast(emmeans(fit, ~ {f}), "consec"), joint = TRUE)
     joint_tests(fit)
+    pairs(emmeans(fit, ~ {f} * {g}), by = {name}, adjust = "none")
     joint_tests(fit, by = {name})
     pairs(regrid(emmeans(fit, ~ {f}), "log"), type = "response", adjust = "none")
     rbind(emmeans(fit, ~ {f}), emmeans(fit, ~ {g}))
@@ -106,6 +107,11 @@ OF_MEANS = _lines("""
     as.data.frame(emmeans(fit, ~ {f} | {g}))
     predict(emmeans(fit, ~ {f}))
     emmeans(fit, ~ {f} | x, at = list(x = c(8, 10)))
+    emmeans(fit, ~ {f}, at = list(x = c(8, 10)), weights = "cells")
+    emmeans(fit, ~ {f}, at = list({g} = sort(unique(d${g}))[-2]))
+    emmeans(fit, ~ {f}, at = list({g} = sort(unique(d${g}))[-1]), weights = "proportional")
+    pairs(emmeans(fit, ~ {f} | {g}, at = list({f} = sort(unique(d${f}))[1:2])))
+    pairs(emmeans(fit, ~ {f} | {g} * {h}), adjust = "holm")
     emmeans(fit, ~ {f}, cov.reduce = median)
     emmeans(fit, ~ {f}, cov.reduce = x ~ {f})
     emtrends(fit, ~ {f}, var = "x")
