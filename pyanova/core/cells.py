@@ -59,8 +59,8 @@ def triangle(rows: Floats) -> Floats:
     """Return an upper triangular T, of no more rows than columns, with T'T = rows'rows."""
     if not rows.size:
         return rows[:0]
-    workspace = max(64 * rows.shape[1], 1)
-    factored: Floats = lapack.dgeqrf(np.asfortranarray(rows), lwork=workspace)[0]
+    copy = np.array(rows, dtype=float, order="F")
+    factored: Floats = lapack.dgeqrf(copy, lwork=64 * rows.shape[1], overwrite_a=True)[0]
     return np.triu(factored[: rows.shape[1]])
 
 

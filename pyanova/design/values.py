@@ -53,7 +53,7 @@ class Factor:
         return len(self.codes)
 
     def __getitem__(self, rows: Array | slice) -> Factor:
-        return replace(self, codes=self.codes[rows])
+        return Factor(self.codes[rows], self.levels, self.kind, self.coding)
 
     def by_level(self, values: Sequence[float] | Array, missing: float | np.generic) -> Array:
         """Return, for each row, the one of `values` that belongs to its level."""
@@ -68,7 +68,7 @@ class Factor:
         position = {level: code for code, level in enumerate(levels)}
         recoding = np.array([position.get(level, MISSING) for level in self.levels], dtype=np.int32)
         codes = self.by_level(recoding, np.int32(MISSING))
-        return replace(self, codes=codes, levels=tuple(levels), coding=None)
+        return Factor(codes, tuple(levels), self.kind)
 
     def among(self, levels: Sequence[str]) -> Factor:
         """Do as `with_levels`, but take "1e+05" for "100000": a gap turns integers to floats."""

@@ -70,7 +70,8 @@ class Table(Tabular):
     def to_frame(self) -> pd.DataFrame:
         """Return a new DataFrame with R's rows and columns."""
         index = None if self._row_names is None else list(self._row_names)
-        return pd.DataFrame(dict(self._columns), index=index, copy=True)
+        copies = {name: column.copy() for name, column in self._columns.items()}
+        return pd.DataFrame(copies, index=index, copy=False)  # which pandas would copy into blocks
 
     def __len__(self) -> int:
         return len(next(iter(self._columns.values()), ()))

@@ -47,8 +47,9 @@ def f_tail(f: ArrayLike, df1: ArrayLike, df2: ArrayLike) -> Floats:
         # Each form is used where its argument is not close to 1.
         upper = special.betainc(df2 / 2, df1 / 2, 1 / (1 + ratio))
         lower = special.betaincc(df1 / 2, df2 / 2, ratio / (1 + ratio))
-        finite = np.where(ratio > 1, upper, lower)
-        tail = np.where(np.isinf(df2), special.chdtrc(df1, df1 * f), finite)
+        tail = np.where(ratio > 1, upper, lower)
+        if np.isinf(df2).any():
+            tail = np.where(np.isinf(df2), special.chdtrc(df1, df1 * f), tail)
     return np.where((df1 > 0) & (df2 > 0), tail, np.nan)
 
 

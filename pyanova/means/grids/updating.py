@@ -181,6 +181,8 @@ def _by_label(grid: Grid, argument: str, given: object) -> object:
 
 def updated(grid: Grid, caller: str = "update", /, **settings: object) -> Grid:
     """Return the grid with other settings; None resets one to its default."""
+    if not settings:
+        return grid
     reject_unknown(caller, settings, SETTINGS)
     if "predict_type" in settings:
         settings["type"] = settings.pop("predict_type")

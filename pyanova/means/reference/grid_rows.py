@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -48,8 +48,8 @@ class GridRows:
         if not isinstance(original, Factor):
             return np.array(levels)[codes]
         # All the original levels, so that as.numeric(A) and relevel(A) act as they did.
-        chosen = Factor(codes, tuple(map(label_of, levels))).with_levels(original.levels)
-        return replace(chosen, kind=original.kind)
+        chosen = Factor(codes, tuple(map(label_of, levels)), original.kind)
+        return chosen.with_levels(original.levels)
 
     def piece(self, block: Block) -> Piece:
         """Return the columns of one term."""

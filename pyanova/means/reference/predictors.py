@@ -84,6 +84,8 @@ def _short_names(model: MeansBasis) -> dict[str, str]:
     """Return the names by which a grid knows columns such as ``d$A``, where they stay distinct."""
     columns = model.frame.columns
     long = {k: member_name(k) for k in columns if "$" in k or "[[" in k}
+    if not long:
+        return {}
     plain = {node.name for node in model.frame.terms.variables.values() if isinstance(node, Symbol)}
     uses = Counter([*long.values(), *columns])
     return {k: short for k, short in long.items() if uses[short] == 1 and k not in plain}
