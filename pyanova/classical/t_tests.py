@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyanova.annotations import Alternative, PAdjustment
-from pyanova.arguments import choose, flag, public
+from pyanova.arguments import choose, flag, public, warn_unused
 from pyanova.arrays import Floats
 from pyanova.classical.groups import grouped, values_and_groups
 from pyanova.design.values import as_numbers
@@ -95,6 +95,10 @@ def pairwise_t_test(
     pooled = not flag("paired", paired) if pool_sd is None else flag("pool_sd", pool_sd)
     if paired and pooled:
         raise ArgumentError("Paired tests cannot pool the SD. Leave pool_sd out.")
+    if flag("var_equal", var_equal) and (pooled or paired):
+        warn_unused(
+            "pairwise_t_test", ["var_equal"], "It is for unpaired tests with pool_sd=False."
+        )
     data = grouped(x, g)
     samples, levels = data.samples, list(data.groups.levels)
     if paired:  # missing values must stay in place, to keep the pairs together
@@ -111,7 +115,7 @@ def pairwise_t_test(
             t = (means[later] - means[earlier]) / errors
         else:
             tests = [
-                _two_samples(samples[i], samples[j], paired, flag("var_equal", var_equal))
+                _two_samples(samples[i], samples[j], paired, var_equal)
                 for i, j in zip(later, earlier, strict=True)
             ]
             t, df = np.transpose(tests)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from pyanova.arguments import as_list, choose, number, public
+from pyanova.arguments import as_list, choose, number, public, warn_unused
 from pyanova.arrays import Floats
 from pyanova.display.numbers import EPSILON, number_label, r_round, signif
 from pyanova.errors import ArgumentError
@@ -261,6 +261,10 @@ def make_tran(
     kind = choose("type", type, list(dict.fromkeys([*_FAMILIES, *NAMED])))
     alpha, beta, *_ = [*as_list(alpha if param is None else param), beta]
     within = as_transformation(inner)
+    if (alpha, beta) != (1, 0) and (kind == "scale" or kind not in _FAMILIES):
+        warn_unused("make_tran", ["alpha", "beta"], f'"{kind}" has none. "genlog" shifts a log.')
+    if y is not None and kind != "scale":
+        warn_unused("make_tran", ["y"], 'It is for "scale".')
     if kind == "scale":
         if y is None:
             raise ArgumentError('make_tran("scale") needs the response as y.')

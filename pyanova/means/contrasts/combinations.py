@@ -77,6 +77,9 @@ def contrast_grid(
             raise ArgumentError("scale, offset and name do not apply to interaction contrasts.")
         else:
             methods = method if interaction is True else interaction
+            is_alike = isinstance(method, str) and method in ("eff", methods)
+            if methods is not method and not is_alike:
+                warn_unused("contrast", ["method"], "interaction names the families.")
             result = _interactions(object, methods, groups, labelling, more)
         has_footnote = interaction is False and not _is_joined(object, groups)
         result = _with_scale(object, result, flag("ratios", ratios), has_footnote)

@@ -8,7 +8,7 @@ from typing import Unpack, cast
 import numpy as np
 
 from pyanova.annotations import Names, Numbers
-from pyanova.arguments import UNSET, as_list, flag, public
+from pyanova.arguments import UNSET, as_list, flag, public, warn_unused
 from pyanova.arrays import Floats
 from pyanova.core.f_tests import total
 from pyanova.core.hypotheses import independent_rows, standardized
@@ -76,6 +76,8 @@ def mvcontrast(
     statistics = {"T.square": squared, "df1": df1, "df2": df2, "F.ratio": f, "p.value": p}
     table = labelled_summary({k: layout.column(k) for k in names}, statistics, notes, "", groups)
     if not flag("show_ests", show_ests):
+        of_estimates = [name for name in ("side", "delta", "level", "infer") if name in more]
+        warn_unused("mvcontrast", of_estimates, "That is for the estimates of show_ests=True.")
         return table.result()
     parts = list_of({"estimates": updated(contrasts, by=names, adjust="none"), "tests": table})
     return cast(EmmSummary, parts)  # declared as the usual result

@@ -8,7 +8,7 @@ import numpy as np
 
 from pyanova import generics
 from pyanova.annotations import CodingLike
-from pyanova.arguments import flag, method
+from pyanova.arguments import as_list, flag, method, warn_unused
 from pyanova.core.f_tests import f_columns, total
 from pyanova.design.encoding import build_design
 from pyanova.design.parts.digest import outline_of
@@ -47,6 +47,8 @@ def _partial_anova(
     kind = type_name(type)
     if not isinstance(error, LinearFit | None):
         raise ArgumentError(f"error must be a fitted model. Did you mean type={error!r}?")
+    if idata is None and as_list(icontrasts) != ["contr.sum", "contr.poly"]:
+        warn_unused("Anova", ["icontrasts"], "It codes the factors of idata.")
     if mod.responses is not None:
         if error or white_adjust or vcov_ is not None:
             raise ArgumentError("error, white_adjust and vcov_ apply only to one response.")
