@@ -28,6 +28,10 @@ def said(code, **names):
         ("glm('cbind(n - yes, yes) ~ A * B', binomial, zeros)", "always 1 where A = low, B = wet"),
         ("glm_nb('clumped ~ A * B', zeros)", CELL),
         ("glmer('count ~ A * B + (1 | block)', zeros, poisson)", CELL),
+        (
+            "glm('y ~ g', binomial('cauchit'), {'y': [0, 1, 0, 0], 'g': gl(2, 2, ordered=True)})",
+            "always 0 where g = 2",
+        ),
         ("glm('x > 2 ~ x', binomial, d)", "predict some responses perfectly"),
         ("glmer('block > \"b4\" ~ (1 | block)', d, binomial)", "all but decide each response"),
         ("glm('amount ~ A', poisson, d)", "non-integer counts, such as"),

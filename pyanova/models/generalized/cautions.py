@@ -20,6 +20,7 @@ from pyanova.models.generalized.units import Observations, Units, working
 
 _MOST_CELLS_NAMED = 4
 _NEAR = 1e-2  # to a mean of 0 or 1
+_FADED = 1e-14  # a working weight
 
 
 def warn_of_fit(fit: GlmFit) -> None:
@@ -106,11 +107,16 @@ def separation(data: Observations, family: GlmFamily, scored: Scored) -> str:
     step, sizes = np.zeros(len(scored.coefficients)), level_counts(data.design)
     step[scored.columns[solution.kept]] = solution.coefficients[:, 0]
 
+    # Weights can fall so far that a coefficient drops out of the next step, and so seems to rest.
+    has_faded = solution.rank < scored.solution.rank
+
     def running(units: Units) -> CellSummary:
         eta, is_near = near(units)
         with np.errstate(all="ignore"):
-            shares = units.times(step) / working(family, units.y, units.weights, eta)[0]
-        return summarise(units.codes, sizes, [(is_near & (shares > 0.3)).astype(float), units.y])
+            residuals, weights = working(family, units.y, units.weights, eta)
+            is_moving = units.times(step) / residuals > 0.3
+        is_running = is_near & (is_moving | (has_faded & (weights < _FADED * units.weights)))
+        return summarise(units.codes, sizes, [is_running.astype(float), units.y])
 
     cells = data.reduce(running, functools.partial(merge, sizes=sizes))
     return _cause(data.design, cells) if (cells.means[:, 0] > 0).any() else ""
