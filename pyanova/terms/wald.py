@@ -84,8 +84,13 @@ def term_rows(design: Design, estimates: Estimates, block: Block, kind: str) -> 
 
 
 def wald_table(fit: Fit, estimates: Estimates, kind: str, *, by_f: bool) -> AnovaTable:
-    """Return the Wald tests of a fit's terms, by chi-squared or by F."""
-    blocks = fit.design.blocks if kind == "III" else fit.design.term_blocks
+    """Return the Wald tests of a fit's terms, by chi-squared or by F.
+
+    As in car, Type II leaves out a term that is wholly aliased.
+    """
+    blocks = list(fit.design.blocks)
+    if kind == "II":
+        blocks = [k for k in fit.design.term_blocks if np.isin(k.columns, estimates.kept).any()]
     wald = [wald_statistic(estimates, own, ignored_blocks(fit.design, own, kind)) for own in blocks]
     df = np.array([np.isin(own.columns, estimates.kept).sum() for own in blocks])
     names = [own.label for own in blocks]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pyanova.arrays import Array
 from pyanova.display.labels import label_of
-from pyanova.display.layout import matrix_lines, pad_alike
+from pyanova.display.layout import matrix_lines, pad, pad_alike
 from pyanova.display.numbers import format_numbers, r_round, signif, zap_small
 from pyanova.display.results import Table
 from pyanova.errors import warn
@@ -82,8 +82,9 @@ class Summary(Inner["EmmSummary"]):
         for name, column in self.columns.items():
             if name not in self.by:
                 header, *padded = pad_alike([name, *cells[name]], right=_is_numeric(column))
-                if padded and not _is_numeric(column):
-                    header = name.ljust(len(padded[0]))  # R counts characters here, not columns
+                if padded and not _is_numeric(column):  # R counts characters here, not columns
+                    padded = [pad(cell, max(map(len, cells[name]))) for cell in padded]
+                    header = name.ljust(len(padded[0]))
                 headers.append(header)
                 body.append(padded)
         groups: dict[str, list[int]] = {}

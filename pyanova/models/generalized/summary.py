@@ -100,7 +100,7 @@ class GlmSummary(Tabular):
         )
         twice = 2 * (len(self.coefficients) + 1) - self.aic
         theta, error, likelihood = (
-            format_numbers([r_round(value, places)], nsmall=places)[0]
+            format_numbers([r_round(value, places)], nsmall=decimals)[0]
             for value, places in ((self.theta, decimals), (self.SE_theta, decimals), (twice, 3))
         )
         return [
