@@ -62,8 +62,10 @@ def _of_r(case: Case, oracle: Oracle, question: str, *, converged: bool = False)
 def appeal(case: Case, oracle: Oracle) -> Appeal | None:
     """Return how to go on with an iterative fit that differs, unless R's criterion is the lower."""
     fitter = case.code.splitlines()[1].partition("(")[0].removeprefix("fit <- ")
+    if fitter in ("glm", "glm.nb") and _is_unsettled_glm(case, oracle):
+        return Appeal(None)
     if fitter in ("glm", "glm.nb"):
-        return Appeal(None) if _is_unsettled_glm(case, oracle) else None
+        return _of_glm(case, oracle)
     return _of_variances(case, oracle) if fitter in ("lmer", "lme", "gls", "glmer") else None
 
 
@@ -76,13 +78,31 @@ def _is_unsettled_glm(case: Case, oracle: Oracle) -> bool:
         return "No valid" in said and edge is not None and edge < 1e-6
     if not any(words in said for words in _UNSETTLED_GLM):
         return False
-    is_fixed = ours.theta is None
-    theirs = _of_r(case, oracle, "deviance(fit)" if is_fixed else _THETAS_CRITERION)
-    own = ours.deviance if is_fixed else -2 * pyanova.logLik(ours)
+    own, theirs = _criteria(ours, case, oracle)
     if theirs is None or own < theirs or math.isclose(own, theirs, rel_tol=1e-5, abs_tol=1e-5):
         return True
     # Two searches that both give up can end anywhere.
-    return "did not converge" in said and not _of_r(case, oracle, "as.numeric(fit$converged)")
+    return not ours.converged and not _of_r(case, oracle, "as.numeric(fit$converged)")
+
+
+def _of_glm(case: Case, oracle: Oracle) -> Appeal | None:
+    """Start R from our estimates if it has no fit, or a worse one."""
+    if not isinstance(ours := _run(case)[0], pyanova.GlmModel):
+        return None
+    own, theirs = _criteria(ours, case, oracle)
+    if theirs is not None and own > theirs - 1e-6 * (1 + abs(theirs)):
+        return None
+    start = f"start = c({', '.join(map(repr, ours.coefficients.fillna(0).tolist()))})"
+    start += "" if ours.theta is None else f", init.theta = {ours.theta!r}"
+    opening, fit, *rest = case.code.splitlines()
+    return Appeal(replace(case, code="\n".join([opening, f"{fit[:-1]}, {start})", *rest, ""])))
+
+
+def _criteria(ours: pyanova.GlmModel, case: Case, oracle: Oracle) -> tuple[float, float | None]:
+    """Return what a glm minimises, for our fit and for R's."""
+    if ours.theta is None:
+        return ours.deviance, _of_r(case, oracle, "deviance(fit)")
+    return -2 * pyanova.logLik(ours), _of_r(case, oracle, _THETAS_CRITERION)
 
 
 def _of_variances(case: Case, oracle: Oracle) -> Appeal | None:
