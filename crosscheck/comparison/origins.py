@@ -206,7 +206,7 @@ def _tag_matrix(table: Table) -> None:
 def _allow_for_deviance(table: Table, rounding: float) -> None:
     """Allow for the rounding of deviances. Near 0, a tail on 1 df moves by the root of that."""
     for name, numbers in table.numeric().items():
-        if name in ("Deviance", "Resid. Dev"):
+        if name in ("Deviance", "Resid. Dev", "Sum Sq"):
             numbers.allowance.absolute += rounding
         elif is_p_value(name):
             numbers.allowance.absolute[numbers.values > 1 - 1e-4] += np.sqrt(rounding)

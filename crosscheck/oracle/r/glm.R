@@ -26,14 +26,15 @@ describe_glm_summary <- function(x) {
 
 describe_table_of_terms <- describers$anova
 describers$anova <- function(x) {
-  with_facts(describe_table_of_terms(x), deviance = if (any(c("Deviance", "LR Chisq") %in% names(x))) run$size_of_deviance)
+  is_of_deviance <- any(c("Deviance", "LR Chisq") %in% names(x)) || any(grepl("^Error estimate based on", attr(x, "heading")))
+  with_facts(describe_table_of_terms(x), deviance = if (is_of_deviance) run$size_of_deviance)
 }
 
 describers <- c(describers, list(
   Anova = describe_table_of_terms,  # of glm.nb fits
   glm = describe_glm,
   summary.glm = describe_glm_summary,
-  glm_residuals = function(x) with_facts(components(x, "residuals"), size = x$size, squares = x$squares),
+  model_residuals = function(x) with_facts(components(x, "residuals"), size = x$size, squares = x$squares),
   family = function(x) components(x, "family", "link")
 ))
 
@@ -66,38 +67,78 @@ seen_to_move <- function(fit, frame) {
 }
 
 # The residuals of a saturated fit are rounding errors, on the scale of the response.
-remember_residuals <- function(values, fit, type) {
+# Standardized ones divide those by the root of the dispersion times 1 - `hat`, which is rounded too.
+remember_residuals <- function(values, fit, type, hat = NULL) {
   if (!is.double(values) || is.null(fit$y)) return()
   size <- 10 * max(abs(fit$y), sqrt(abs(fit$y * fit$prior.weights)), 1)
   squares <- if (identical(type, "deviance")) size_of_deviance(fit)
-  remember_result(structure(list(residuals = as.vector(values), size = size, squares = squares), class = "glm_residuals"))
+  if (length(hat) == length(values)) {
+    variances <- ifelse(is.finite(values), suppressWarnings(summary(fit))$dispersion * (1 - hat), 1)
+    size <- size / sqrt(variances) + ifelse(is.finite(values), abs(values) / (1 - hat), 0)
+    squares <- if (length(squares)) squares / variances
+  }
+  remember_result(structure(list(residuals = as.vector(values), size = size, squares = squares), class = "model_residuals"))
+}
+
+# The least deviance on some columns `x`, by scoring that takes only the steps that lower it.
+descended <- function(fit, x, offset, beta) {
+  family <- fit$family
+  deviance_at <- function(beta) {
+    eta <- drop(x %*% beta) + offset
+    is_valid <- family$valideta(eta) && family$validmu(family$linkinv(eta))
+    if (is_valid) sum(family$dev.resids(fit$y, family$linkinv(eta), fit$prior.weights)) else Inf
+  }
+  least <- deviance_at(beta)
+  for (round in seq_len(if (is.finite(least) && ncol(x)) 1000 else 0)) {
+    eta <- drop(x %*% beta) + offset
+    mu <- family$linkinv(eta)
+    weights <- fit$prior.weights * family$mu.eta(eta)^2 / family$variance(mu)
+    step <- stats::lm.wfit(x, (fit$y - mu) / family$mu.eta(eta), weights, tol = 1e-11)$coefficients
+    step[is.na(step)] <- 0
+    share <- Find(function(own) isTRUE(deviance_at(beta + own * step) < least), 2^-(0:30))
+    if (is.null(share)) break
+    before <- least
+    least <- deviance_at(beta <- beta + share * step)
+    if (before - least < 1e-13 * (least + 0.1)) break
+  }
+  list(beta = beta, deviance = least)
 }
 
 # confint() reads its limits off a spline through a few points of the profile, which is good to
-# three or four digits. This finds where the profile itself crosses.
+# three or four digits if their fits converge. This follows the profile to where it crosses.
 limit_on_profile <- function(fit, name, rough, side, height) {
   if (is.na(stats::coef(fit)[[name]])) return(rough)
-  x <- stats::model.matrix(fit)[, !is.na(stats::coef(fit)), drop = FALSE]
-  offset <- if (is.null(fit$offset)) 0 else fit$offset
+  known <- stats::na.omit(stats::coef(fit))
+  x <- stats::model.matrix(fit)[, names(known), drop = FALSE]
+  others <- names(known) != name
+  covariance <- stats::vcov(fit)[names(known), name]
   dispersion <- summary(fit)$dispersion
   miss <- function(value) {
-    held <- suppressWarnings(stats::glm.fit(
-      x[, colnames(x) != name, drop = FALSE], fit$y, fit$prior.weights, etastart = fit$linear.predictors,
-      offset = offset + value * x[, name], family = fit$family, control = list(epsilon = 1e-13, maxit = 100)
-    ))
-    (held$deviance - fit$deviance) / dispersion - height^2
+    start <- known + covariance / covariance[!others] * (value - known[!others])
+    offset <- value * x[, name] + if (is.null(fit$offset)) 0 else fit$offset
+    held <- descended(fit, x[, others, drop = FALSE], offset, start[others])
+    excess <- min((held$deviance - fit$deviance) / dispersion - height^2, 1e3)
+    if (excess < 0) known[] <<- replace(start, others, held$beta)
+    excess
   }
-  centre <- stats::coef(fit)[[name]]
+  centre <- known[[name]]
+  step <- if (is.na(rough)) side * sqrt(covariance[!others]) / 2 else (rough - centre) / 3.9
   found <- try(silent = TRUE, {
-    if (is.na(rough)) {  # R's ten steps did not get there
-      steps <- centre + side * sqrt(stats::vcov(fit)[name, name]) * 0:30
-      around <- steps[Position(function(value) miss(value) > 0, steps) - 0:1]
-    } else {
-      around <- rough + c(-1, 1) * 0.05 * min(abs(rough - centre), 10 / max(abs(x[, name])))
-    }
-    stats::uniroot(miss, around, tol = 1e-10 * abs(diff(around)))$root
+    around <- centre + step * (Position(function(k) miss(centre + k * step) > 0, 1:60) - 1:0)
+    stats::uniroot(miss, around, tol = 1e-10 * abs(step))
   })
-  if (is.numeric(found)) found else rough
+  if (is.list(found) && abs(found$f.root) < 1e-4) found$root else rough
+}
+
+# theta.ml() takes Newton's steps in full, and so can run off from a peak that is far higher.
+at_highest_theta <- function(theta, frame) {
+  if (!isTRUE(run$accurate) || (is.null(attr(theta, "warn")) && theta < 1e4)) return(theta)
+  depth <- function(own) -sum(frame$weights * suppressWarnings(stats::dnbinom(frame$y, own, mu = frame$mu, log = TRUE)))
+  on_log <- function(own) depth(exp(own))
+  best <- suppressWarnings(stats::optimize(on_log, c(-10, 10)))
+  if (!isTRUE(best$objective < depth(theta) - 1e-6) || best$minimum > 9) return(theta)
+  best <- exp(newton_step(best$minimum, on_log))
+  structure(best, SE = stats::optimHess(best, depth, control = list(ndeps = 1e-4 * best))[1]^-0.5)
 }
 
 with_limits_on_profile <- function(limits, frame) {
@@ -115,11 +156,13 @@ adapt_generalized_models <- function(package) {
   if (package == "MASS") {
     tap("MASS", "glm.nb", bquote(control <- .(converged_control)(control)))
     tap("MASS", "theta.ml", bquote(if (isTRUE(.(run)$accurate)) eps <- 1e-9))
+    tap_result("MASS", "theta.ml", at_highest_theta)
   }
   if (package == "stats") {
     tap("stats", "glm.fit", bquote(control <- .(with_usual_epsilon)(control)))
     tap_result("stats", "glm.fit", seen_to_move)
     tap("stats", "residuals.glm", bquote(on.exit(.(remember_residuals)(returnValue(NULL), object, type))))
+    tap("stats", "rstandard.glm", bquote(on.exit(.(remember_residuals)(returnValue(NULL), model, type, infl$hat))))
   }
   # The method moved from MASS to stats in R 4.4.
   if (package == (if (getRversion() < "4.4") "MASS" else "stats")) {

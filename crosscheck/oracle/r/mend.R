@@ -115,6 +115,22 @@ with_some_error <- function(fit) {
   fit
 }
 
+# A group without any value makes the pooled SD of pairwise.t.test() NA, and with it every test.
+of_groups_with_values <- function(x, g) {
+  is_kept <- g %in% g[!is.na(x)] | is.na(g)
+  if (all(is_kept) || !is_second_run("empty group")) TRUE else is_kept
+}
+
+# Beyond Latin, abbreviate() takes a scattered fifth of all characters for lower case.
+abbreviated_alike <- function(names, length) {
+  codes <- unique(utf8ToInt(enc2utf8(paste(names, collapse = ""))))
+  wide <- codes[which(codes > 0x17f)]
+  spare <- setdiff(0xa1:0xd6, codes)[seq_along(wide)]
+  if (!length(wide) || anyNA(spare) || !is_second_run("abbreviate")) return(NULL)
+  short <- abbreviate(chartr(intToUtf8(wide), intToUtf8(spare), names), length)
+  setNames(chartr(intToUtf8(spare), intToUtf8(wide), short), names)
+}
+
 mend_slips <- function(package) {
   for (name in if (package %in% c("stats", "car")) intersect(c("Pillai", "Wilks", "HL"), names(asNamespace(package)))) {
     tap(package, name, bquote(eig <- .(without_spurious_roots)(eig, q)))
@@ -122,6 +138,10 @@ mend_slips <- function(package) {
   if (package == "stats") {
     tap("stats", "anova.lm", bquote(object <- .(without_rounding_error)(object)))
     tap("stats", "add1.lm", bquote(object <- .(with_terms_respelt)(object)))
+    tap("stats", "pairwise.t.test", bquote(if (!paired && !isTRUE(kept <- .(of_groups_with_values)(x, g))) {
+      x <- x[kept]
+      g <- g[kept]
+    }))
     tap("stats", "replications", bquote(data <- .(with_logical_factors)(data)))
     tap("stats", "model.tables.aov", bquote(x <- .(without_unweighted_rows)(x, "weight of 0")))
     tap("stats", "dummy.coef.lm", bquote(object <- .(with_columns_as_counted)(object)))
@@ -133,7 +153,12 @@ mend_slips <- function(package) {
       if (missing(cterms) && length(chosen <- .(terms_of_factors)(x))) cterms <- chosen
     ))
   }
-  if (package == "base") tap("base", "qr.resid", bquote(y <- .(weighted_as_the_fit)(y, parent.frame())))
+  if (package == "base") {
+    tap("base", "qr.resid", bquote(y <- .(weighted_as_the_fit)(y, parent.frame())))
+    tap("base", "abbreviate", bquote(
+      if (nargs() == 2 && !missing(minlength) && length(short <- .(abbreviated_alike)(names.arg, minlength))) return(short)
+    ))
+  }
   if (package == "car") {
     tap("car", "hccm.lm", bquote(model <- .(without_unweighted_rows)(model, "hccm")))
     tap("car", "vif.default", bquote(mod <- .(with_some_error)(mod)))

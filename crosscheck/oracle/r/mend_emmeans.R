@@ -93,7 +93,9 @@ is_in_joint_tests <- function() "joint_tests" %in% unlist(lapply(sys.calls(), fu
 with_zero_for_no_df <- function(tests, frame) {
   is_empty <- identical(frame$joint, TRUE) && any(tests$df1 == 0) && is_in_joint_tests()
   if (!is_empty || !is_second_run("confounded")) return(tests)
-  tests$F.ratio[tests$df1 == 0] <- tests$df2[tests$df1 == 0] <- 0
+  tests$F.ratio[tests$df1 == 0] <- 0
+  if (isTRUE(frame$object@dffun(frame$object@linfct[1, ], frame$object@dfargs) == Inf)) return(tests)
+  tests$df2[tests$df1 == 0] <- 0
   if (all(tests$df1 == 0)) tests$Chisq <- NULL
   tests
 }
@@ -166,6 +168,12 @@ with_numbers_restored <- function(grid, frame) {
   grid
 }
 
+# emtrends() forgets the link of a glm, and keeps any transformation of its response.
+without_second_transformation <- function(trends, frame) {
+  if (inherits(trends, "emmGrid") && !is.null(trends@misc$tran2) && is_second_run("tran2")) trends@misc$tran2 <- NULL
+  trends
+}
+
 mend_emmeans <- function(package) {
   if (package == "estimability") {
     tap("estimability", "is.estble", bquote(tol <- .(strict_tolerance)(x, nbasis, tol)))
@@ -187,6 +195,7 @@ mend_emmeans <- function(package) {
       factor <- .(factor_of_times)
     }))
     tap("emmeans", "emmeans", bquote(if (!missing(weights)) object <- .(without_empty_nests)(object, weights)))
+    tap_result("emmeans", "emtrends", without_second_transformation)
     tap_result("emmeans", "ref_grid", with_numbers_restored)
     tap_result("emmeans", ".adj.p.value", with_exact_sidak_of_t)
     tap_result("emmeans", "mvcontrast", with_exact_sidak_of_f)

@@ -9,7 +9,7 @@ most_remembered <- 100
 origin_classes <- c(
   "anova", "summary.aov", "summary.aovlist", "summary.lm", "summary.glm", "lm", "TukeyHSD", "summary_emm",
   "summary.glht", "confint.glht", "htest", "pairwise.htest", "effectsize_table",
-  "merMod", "summary.merMod", "ls_means", "KRmodcomp", "predictions", "glm_residuals"
+  "merMod", "summary.merMod", "ls_means", "KRmodcomp", "predictions", "model_residuals"
 )
 result_makers <- list(
   base = "summary",
@@ -46,7 +46,7 @@ remember_likelihood <- function(value) if (is.double(value)) remember_numbers(va
 
 remember_weighted_residuals <- function(values, fit) {
   if (!is.double(values) || is.null(fit$weights)) return()
-  remember_result(structure(list(residuals = as.vector(values), size = 0), class = "glm_residuals"))
+  remember_result(structure(list(residuals = as.vector(values), size = 0), class = "model_residuals"))
 }
 
 # Those of an iterative fit are held to a share of its residual spread, however far they are from 0.
