@@ -65,8 +65,10 @@ def solve_triangle(upper: Floats, values: Floats, *, transposed: bool = False) -
     return solution
 
 
-def least_squares(rows: Floats, width: int, tolerance: float = ALIASING_TOLERANCE) -> LeastSquares:
-    """Regress the columns of `rows` from `width` on, on those before.
+def least_squares(
+    rows: Floats, width: int, tolerance: float | Floats = ALIASING_TOLERANCE
+) -> LeastSquares:
+    """Regress the columns of `rows` from `width` on, on those before, each with a `tolerance`.
 
     >>> fit = least_squares(np.array([[1.0, 2, 0, 1], [1, 2, 1, 3], [1, 2, 2, 5]]), 3)
     >>> fit.kept.tolist(), fit.coefficients.round(9).ravel().tolist()
@@ -75,7 +77,9 @@ def least_squares(rows: Floats, width: int, tolerance: float = ALIASING_TOLERANC
     return from_triangle(triangle(rows), width, tolerance)
 
 
-def from_triangle(upper: Floats, width: int, tolerance: float = ALIASING_TOLERANCE) -> LeastSquares:
+def from_triangle(
+    upper: Floats, width: int, tolerance: float | Floats = ALIASING_TOLERANCE
+) -> LeastSquares:
     """Do as `least_squares` for rows that are triangular already. They may be overwritten."""
     largest = np.abs(upper[:, :width]).max(axis=0, initial=0)
     largest[largest == 0] = 1

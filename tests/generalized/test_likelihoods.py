@@ -193,3 +193,21 @@ def test_profile_limits_of_nearly_collinear_columns_meet_their_definition():
     for limit in pv.confint(pv.glm("y ~ 0 + A + x + I(x^2)", pv.poisson, data)).loc["I(x^2)"]:
         held = pv.glm("y ~ 0 + A + x + offset(o)", pv.poisson, data | {"o": limit * x**2})
         assert pv.deviance(held) == pytest.approx(stats.chi2.ppf(0.95, 1), rel=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::pyanova.PyanovaWarning")
+def test_an_aliased_column_stays_so_as_weights_fall_to_zero():
+    codes = {
+        "A": "010111111100010110110111101011011101011111100011111000100011110000011010001001",
+        "B": "212210020211201201212210002111212122200102210002222000212220102210111111220102",
+        "G": "010000111100011010110000011011111100000001110110110000110000101001111001101000",
+        "H": "002001010221021122020120122220221011110221101212021220120120202222012222010011",
+    }
+    y = "0d2241110123305203270417003016206334014325740001051211300003172150158261005301"
+    t = """15 39 7 33 22 32 14 17 6 9 16 40 26 9 34 18 10 23 16 31 7 10 6 24 5 8 29 14 6 14 37 19 39
+        26 39 35 15 34 30 35 36 27 31 14 12 9 15 29 8 21 15 39 11 10 14 13 16 10 11 28 14 39 32 29
+        36 39 7 19 37 26 29 22 10 27 36 20 19 20"""
+    data = {name: list(own) for name, own in codes.items()}
+    data |= {"y": [int(k, 16) for k in y], "t": np.array(t.split(), float) / 10}
+    fit = pv.glm("y ~ A / B * G:H + offset(log(t))", pv.poisson, data)
+    assert (fit.rank, fit.iter, round(fit.deviance, 5)) == (32, 16, 50.04537)  # R 4.5.0

@@ -56,9 +56,11 @@ class Scored:
     has_overshot: bool
 
 
-def regression(rows: Floats) -> LeastSquares:
-    """Regress the last of some columns on the others."""
-    return least_squares(rows, rows.shape[1] - 1, _ALIASING)
+def regression(rows: Floats, aliased: Integers | None = None) -> LeastSquares:
+    """Regress the last of some columns on the others, some of which are known to be `aliased`."""
+    tolerances = np.full(rows.shape[1] - 1, _ALIASING)
+    tolerances[[] if aliased is None else aliased] = 2
+    return least_squares(rows, len(tolerances), tolerances)
 
 
 def stacked_rows(parts: list[Floats]) -> Floats:
@@ -118,14 +120,16 @@ def score(
             f"The {family.link} link cannot start from these values. Give start=, with "
             "coefficients at which every mean is possible."
         )
-    steps, boundary, least = 0, False, np.inf
+    steps, boundary, least, aliased = 0, False, np.inf, None
     while True:
         rows = next_rows()
         new: Floats = np.zeros(len(data.design.column_names))
         if old is not None:
             rows[:, -1] += rows[:, :-1] @ old[columns]
             new = old.copy()
-        solution, new[columns] = regression(rows), 0
+        solution, new[columns] = regression(rows, aliased), 0
+        if old is None:  # later weights can be so uneven that rounding error passes for a column
+            aliased = solution.aliased
         new[columns[solution.kept]] = solution.coefficients[:, 0]
         previous, steps = deviance, steps + 1
         for _ in range(stopping.maxit + 1):
