@@ -7,10 +7,18 @@ import numpy as np
 from pyanova.arrays import Floats
 from pyanova.core.cells import triangle
 from pyanova.core.estimates import NullSpace, null_space_of_matrix
+from pyanova.errors import ModelError
 from pyanova.models.generalized.families import GlmFamily, unit_deviances, variance
 from pyanova.models.generalized.fit import Misfit
 from pyanova.models.generalized.links import LINKS
-from pyanova.models.generalized.scoring import Scored, Stopping, last_working, score, stacked_rows
+from pyanova.models.generalized.scoring import (
+    Scored,
+    Stopping,
+    last_working,
+    position,
+    score,
+    stacked_rows,
+)
 from pyanova.models.generalized.units import Observations, Units, by_cell
 
 
@@ -39,11 +47,24 @@ def misfit_of(data: Observations, family: GlmFamily, scored: Scored, stopping: S
 
     (pearson, working, null_deviance, has_offset), pooled = data.reduce(task, merge)
     if intercept:
-        only = np.zeros(1, np.intp)
         null_deviance = (
-            score(data, family, only, stopping).deviance if has_offset else pooled.within
+            _beside_offset(data, family, scored, stopping) if has_offset else pooled.within
         )
     return Misfit(float(pearson), float(working), float(null_deviance))
+
+
+def _beside_offset(
+    data: Observations, family: GlmFamily, full: Scored, stopping: Stopping
+) -> float:
+    """Return the deviance of an intercept and the offset. As in R, it starts from the full fit."""
+    only, start = np.zeros(1, np.intp), np.zeros(len(full.coefficients))
+    rows = position(data, family, full.columns, full.coefficients)[1]()
+    working = rows[:, -1] + rows[:, :-1] @ full.coefficients[full.columns]
+    start[0] = rows[:, 0] @ working / (rows[:, 0] @ rows[:, 0])
+    try:
+        return score(data, family, only, stopping, start).deviance
+    except ModelError:  # that first step gives impossible means
+        return score(data, family, only, stopping).deviance
 
 
 def _deviances_of_offset(family: GlmFamily, units: Units) -> Floats:
