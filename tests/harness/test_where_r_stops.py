@@ -86,6 +86,11 @@ summary(pairs(emmeans(glm(high ~ C, binomial, d), ~ C)))$estimate""",
         """means = emmeans(glm("y > mean(y) ~ C", binomial, d), "C")
 print(summary(pairs(means, type="response"))["estimate"].to_numpy())""",
     ),
+    "a row of weight 0": (
+        'coef(glm(y ~ x, poisson(link = "identity"), data.frame(x = 1:4, y = c(2, 5, 9, 11))))',
+        """e = {"x": [-9, 1, 2, 3, 4], "y": [1, 2, 5, 9, 11], "w": [0, 1, 1, 1, 1]}
+print(coef(glm("y ~ x", poisson("identity"), e, weights="w")))""",
+    ),
     "Wald without residual df": (
         'coef(summary(glm(c(3, 12) ~ c("a", "b"), poisson)))[2, "z value"]^2',
         """fit = glm("y ~ g", poisson, {"g": ["a", "b"], "y": [3, 12]})

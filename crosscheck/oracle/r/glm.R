@@ -50,6 +50,11 @@ with_usual_epsilon <- function(control) {
   control
 }
 
+# R wants a possible mean even for a row that counts for nothing.
+note_unweighted_rows <- function(weights, family) {
+  if (any(weights == 0) && !family$link %in% c("logit", "probit", "cauchit", "cloglog")) is_second_run("mean of no weight")
+}
+
 # With separation, weights rest on 1 - mu near 1e-9, and so have only seven digits. What is worked
 # out from them is then held to the tolerance of an iterative fit, and so must be seen to move.
 seen_to_move <- function(fit, frame) {
@@ -160,6 +165,7 @@ adapt_generalized_models <- function(package) {
   }
   if (package == "stats") {
     tap("stats", "glm.fit", bquote(control <- .(with_usual_epsilon)(control)))
+    tap("stats", "glm.fit", bquote(.(note_unweighted_rows)(weights, family)))
     tap_result("stats", "glm.fit", seen_to_move)
     tap("stats", "residuals.glm", bquote(on.exit(.(remember_residuals)(returnValue(NULL), object, type))))
     tap("stats", "rstandard.glm", bquote(on.exit(.(remember_residuals)(returnValue(NULL), model, type, infl$hat))))
