@@ -9,17 +9,36 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pyanova.annotations import DataLike, NaAction, RowValues
-from pyanova.arguments import number, public
+from pyanova.annotations import Alternative, DataLike, NaAction, RowValues
+from pyanova.arguments import number, probability, public
 from pyanova.arrays import Floats
-from pyanova.classical.groups import Grouped, Groups, Samples, formula_frame, grouped, of_frame
+from pyanova.classical.groups import (
+    Grouped,
+    Groups,
+    Samples,
+    formula_frame,
+    grouped,
+    name_of,
+    of_frame,
+)
+from pyanova.classical.samples import (
+    First,
+    Second,
+    compared,
+    limits_for,
+    named,
+    p_value_for,
+    refuse_formula_arguments,
+    side_of,
+    tail_for,
+)
 from pyanova.core.f_tests import f_columns
 from pyanova.core.fit import Fit, as_fit, is_fit
 from pyanova.design.frame import ModelFrame
 from pyanova.display.anova_table import AnovaTable
 from pyanova.display.htest import HypothesisTest
 from pyanova.display.numbers import number_label
-from pyanova.distributions.classical import chi_squared_tail
+from pyanova.distributions.classical import chi_squared_tail, f_critical, f_tail
 from pyanova.errors import ArgumentError, DataError, FormulaError, warn
 from pyanova.holding import Holder
 from pyanova.moments import mean, sum_of_squares, variance
@@ -176,3 +195,63 @@ def leveneTest(
     heading = f"Levene's Test for Homogeneity of Variance (center = {shown})"
     columns = {k: table[k] for k in ("Df", "F value", "Pr(>F)")}
     return AnovaTable(columns, ["group", " "], (heading,), 1)
+
+
+def _variance_and_df(source: object) -> tuple[float, float]:
+    if isinstance(source, np.ndarray):
+        values = source[np.isfinite(source)]
+        return float(variance(values)) if len(values) else np.nan, len(values) - 1
+    fit = as_fit(source)
+    if fit.link is not None or not np.isfinite(fit.error_df) or not fit.means_basis().sigma:
+        raise ArgumentError("var_test() compares two samples, or two fits from lm().")
+    return (fit.means_basis().sigma or np.nan) ** 2, fit.error_df
+
+
+@public
+def var_test(
+    x: First | Holder[Fit],
+    y: Second | Holder[Fit] = None,
+    ratio: float = 1,
+    alternative: Alternative = "two.sided",
+    conf_level: float = 0.95,
+    *,
+    data: DataLike | None = None,
+    subset: RowValues | None = None,
+    na_action: NaAction | None = None,
+) -> HypothesisTest:
+    """Compare two variances by F. Give two samples, two linear fits, or ``"y ~ g"`` and data.
+
+    >>> round(var_test([1, 2, 3], [4, 8, 12]).p_value, 4)
+    0.1176
+    """
+    side, level = side_of(alternative), probability("conf_level", conf_level)
+    if not 0 < number("ratio", ratio) < np.inf:
+        raise ArgumentError("ratio must be positive.")
+    if is_fit(x) and is_fit(y):
+        refuse_formula_arguments(data, subset, na_action)
+        name = f"{name_of(x, 'x')} and {name_of(y, 'y')}"
+    else:
+        x, y, name, *_ = compared(x, y, data, subset, na_action)
+    if y is None:
+        raise ArgumentError("var_test() needs two samples.")
+    (above, df1), (below, df2) = _variance_and_df(x), _variance_and_df(y)
+    if min(df1, df2) < 1:
+        raise DataError("The test needs at least 2 observations in each sample.")
+    tail = tail_for(side, level)
+    with np.errstate(all="ignore"):
+        estimate = np.float64(above) / below
+        f = estimate / ratio
+        p = p_value_for(side, float(f_tail(1 / f, df2, df1)), float(f_tail(f, df1, df2)))
+    low, high = estimate / f_critical(tail, df1, df2), estimate * f_critical(tail, df2, df1)
+    return HypothesisTest(
+        "F test to compare two variances",
+        name,
+        named("F", f),
+        pd.Series({"num df": df1, "denom df": df2}, dtype=float),
+        p,
+        side,
+        named("ratio of variances", ratio),
+        named("ratio of variances", estimate),
+        limits_for(side, float(low), float(high), least=0),
+        level,
+    )

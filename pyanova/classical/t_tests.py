@@ -1,76 +1,142 @@
-"""``pairwise_t_test``."""
+"""Student's and Welch's t tests."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyanova.annotations import Alternative, PAdjustment
-from pyanova.arguments import choose, flag, public, warn_unused
+from pyanova.annotations import Alternative, DataLike, NaAction, PAdjustment, RowValues
+from pyanova.arguments import flag, number, probability, public, warn_unused
 from pyanova.arrays import Floats
-from pyanova.classical.groups import grouped, values_and_groups
-from pyanova.design.values import as_numbers
-from pyanova.display.layout import matrix_lines
-from pyanova.display.numbers import EPSILON, format_p_values
-from pyanova.display.results import Tabular
-from pyanova.distributions.classical import t_tail, t_two_sided
-from pyanova.distributions.p_values import P_ADJUST_METHODS, p_adjust
+from pyanova.classical.groups import grouped
+from pyanova.classical.pairwise import PairwiseTests, matched_samples, pairwise_tests
+from pyanova.classical.samples import (
+    Compared,
+    First,
+    Second,
+    compared,
+    limits_for,
+    named,
+    p_value_for,
+    side_of,
+    tail_for,
+)
+from pyanova.display.htest import HypothesisTest
+from pyanova.display.numbers import EPSILON
+from pyanova.distributions.classical import t_critical, t_tail, t_two_sided
 from pyanova.errors import ArgumentError, DataError
-from pyanova.moments import mean, variance
-from pyanova.settings import OPTIONS
-
-ALTERNATIVES = ("two.sided", "less", "greater")
+from pyanova.moments import mean, sum_of_squares
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class PairwiseTests(Tabular):
-    """A lower triangle `p_value` of adjusted p-values."""
+class MeanDifference(NamedTuple):
+    """The `means` of one sample or two, and the standard `error` of what is tested."""
 
-    method: str
-    data_name: str
-    p_value: pd.DataFrame
-    p_adjust_method: str
+    means: tuple[float, ...]
+    error: float
+    df: float
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return the p-values."""
-        return self.p_value.copy()
-
-    def _lines(self) -> list[str]:
-        table = self.p_value
-        cells = format_p_values(table.to_numpy().ravel("F"), max(1, OPTIONS["digits"] - 5), na="-")
-        columns = np.reshape(cells, (-1, len(table))).tolist()
-        title = f"\tPairwise comparisons using {self.method} "
-        body = matrix_lines(list(table.index), list(table.columns), columns, right=False)
-        adjustment = f"P value adjustment method: {self.p_adjust_method} "
-        return ["", title, "", f"data:  {self.data_name} ", "", *body, "", adjustment]
+    @property
+    def estimate(self) -> float:
+        """The mean, or the first less the second."""
+        return self.means[0] - sum(self.means[1:])
 
 
-def _two_samples(x: Floats, y: Floats, paired: bool, var_equal: bool) -> tuple[float, float]:
-    """Return the t statistic and its df."""
-    if paired:
-        if len(x) != len(y):
-            raise DataError(
-                "Paired tests need groups of one size, with the pairs in the same order."
-            )
-        differences = (x - y)[~np.isnan(x - y)]
-        if len(differences) < 2:
-            raise DataError("A paired test needs at least 2 complete pairs.")
-        centres, df = np.array([mean(differences), 0]), len(differences) - 1.0
-        error = np.sqrt(variance(differences) / len(differences))
-    else:
-        sizes = np.array([len(x), len(y)])
-        if sizes.min() < 2:
-            raise DataError("Without a pooled SD each group needs at least 2 observations.")
-        variances = np.array([variance(x), variance(y)])
-        parts = (np.average(variances, weights=sizes - 1) if var_equal else variances) / sizes
-        df = sizes.sum() - 2 if var_equal else parts.sum() ** 2 / np.sum(parts**2 / (sizes - 1))
-        centres, error = np.array([mean(x), mean(y)]), np.sqrt(parts.sum())
-    if error < 10 * EPSILON * np.abs(centres).max():
-        raise DataError("Two groups are essentially constant, so there is no t test between them.")
-    return (centres[0] - centres[1]) / error, df
+def mean_difference(samples: Compared, var_equal: bool) -> MeanDifference:
+    """Return what a t test rests on."""
+    present = [own for own in samples.complete() if own is not None]
+    sizes, pooled = np.array(list(map(len, present))), flag("var_equal", var_equal)
+    if sizes.min() < (1 if pooled else 2) or sizes.sum() <= len(sizes):
+        what = "complete pairs" if samples.paired else "observations in each sample"
+        raise DataError(f"A t test needs at least 2 {what}.")
+    if not all(np.isfinite(own).all() for own in present):
+        raise DataError("The sample has infinite values. Drop them, or set them to missing.")
+    squares, df = np.array(list(map(sum_of_squares, present))), float(sizes.sum() - len(sizes))
+    parts = (squares.sum() / df if pooled else squares / (sizes - 1)) / sizes
+    means, error = tuple(map(mean, present)), float(np.sqrt(parts.sum()))
+    if error < 10 * EPSILON * np.abs(means).max():
+        raise DataError("The data are essentially constant, so there is no t test.")
+    if len(sizes) == 2 and not pooled:
+        with np.errstate(invalid="ignore"):
+            df = 1 / np.sum((parts / parts.sum()) ** 2 / (sizes - 1))
+    return MeanDifference(means, error, df)
+
+
+def _wording(samples: Compared, var_equal: bool) -> tuple[str, str, list[str]]:
+    """Return R's title, what is tested, and the names of the estimates."""
+    if samples.paired:
+        return "Paired t-test", "mean difference", ["mean difference"]
+    if samples.y is None:
+        return "One Sample t-test", "mean", ["mean of x"]
+    title = " Two Sample t-test" if var_equal else "Welch Two Sample t-test"
+    if not samples.levels:
+        return title, "difference in means", ["mean of x", "mean of y"]
+    tested = "difference in means between group {} and group {}".format(*samples.levels)
+    return title, tested, [f"mean in group {level}" for level in samples.levels]
+
+
+def t_test_of(
+    samples: Compared, alternative: str, mu: float, var_equal: bool, conf_level: float
+) -> HypothesisTest:
+    """Return the t test of one sample or two."""
+    side, level = side_of(alternative), probability("conf_level", conf_level)
+    found = mean_difference(samples, var_equal)
+    title, tested, names = _wording(samples, var_equal)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        t = np.float64(found.estimate - number("mu", mu)) / found.error
+    margin = float(t_critical(tail_for(side, level), found.df)) * found.error
+    return HypothesisTest(
+        title,
+        samples.name,
+        named("t", t),
+        named("df", found.df),
+        p_value_for(side, float(t_tail(-t, found.df)), float(t_tail(t, found.df))),
+        side,
+        named(tested, mu),
+        pd.Series(found.means, names),
+        limits_for(side, found.estimate - margin, found.estimate + margin),
+        level,
+        found.error,
+    )
+
+
+@public
+def t_test(
+    x: First,
+    y: Second = None,
+    alternative: Alternative = "two.sided",
+    mu: float = 0,
+    paired: bool = False,
+    var_equal: bool = False,
+    conf_level: float = 0.95,
+    *,
+    data: DataLike | None = None,
+    subset: RowValues | None = None,
+    na_action: NaAction | None = None,
+) -> HypothesisTest:
+    """Test a mean or a difference of two. Unlike SciPy's, it is Welch's test unless `var_equal`.
+
+    Give one or two samples, or data with ``"y ~ g"``, ``"y ~ 1"`` or ``"Pair(a, b) ~ 1"``.
+
+    >>> found = t_test([1, 2, 3], [4, 8, 12])
+    >>> round(found.p_value, 4), found.estimate.tolist()
+    (0.1141, [2.0, 8.0])
+    """
+    samples = compared(x, y, data, subset, na_action, paired)
+    return t_test_of(samples, alternative, mu, var_equal, conf_level)
+
+
+def pooled_t(samples: list[Floats]) -> tuple[Floats, int]:
+    """Return t for each pair in the order of ``np.tril_indices``, with the SD of all groups."""
+    later, earlier = np.tril_indices(len(samples), -1)
+    sizes, means = np.array(list(map(len, samples))), np.array(list(map(mean, samples)))
+    df = sizes.sum() - len(sizes)
+    with np.errstate(all="ignore"):
+        common = np.sum(list(map(sum_of_squares, samples))) / df
+        errors = np.sqrt(common * (1 / sizes[later] + 1 / sizes[earlier]))
+        return (means[later] - means[earlier]) / errors, int(df)
 
 
 @public
@@ -90,8 +156,7 @@ def pairwise_t_test(
             a
     b  0.0363
     """
-    adjustment = choose("p_adjust_method", p_adjust_method, P_ADJUST_METHODS)
-    side = choose("alternative", alternative, ALTERNATIVES)
+    side = side_of(alternative)
     pooled = not flag("paired", paired) if pool_sd is None else flag("pool_sd", pool_sd)
     if paired and pooled:
         raise ArgumentError("Paired tests cannot pool the SD. Leave pool_sd out.")
@@ -100,29 +165,18 @@ def pairwise_t_test(
             "pairwise_t_test", ["var_equal"], "It is for unpaired tests with pool_sd=False."
         )
     data = grouped(x, g)
-    samples, levels = data.samples, list(data.groups.levels)
-    if paired:  # missing values must stay in place, to keep the pairs together
-        values, groups = values_and_groups(x, g)
-        samples = [as_numbers(values)[groups.labels() == level] for level in levels]
-    later, earlier = np.tril_indices(len(samples), -1)
-    with np.errstate(all="ignore"):
-        if pooled:
-            sizes, means = np.array(list(map(len, samples))), np.array(list(map(mean, samples)))
-            df = sizes.sum() - len(sizes)
-            squares = [variance(own) * (len(own) - 1) for own in samples if len(own) > 1]
-            common = np.sum(squares) / df
-            errors = np.sqrt(common * (1 / sizes[later] + 1 / sizes[earlier]))
-            t = (means[later] - means[earlier]) / errors
-        else:
-            tests = [
-                _two_samples(samples[i], samples[j], paired, var_equal)
-                for i, j in zip(later, earlier, strict=True)
-            ]
-            t, df = np.transpose(tests)
-    p = t_two_sided(t, df) if side == "two.sided" else t_tail(t if side == "greater" else -t, df)
-    table = np.full((len(levels) - 1,) * 2, np.nan)
-    table[later - 1, earlier] = p_adjust(p, adjustment)
+    samples = matched_samples(x, g, data.groups.levels) if paired else data.samples
+    if pooled:
+        t, df = pooled_t(samples)
+        p = (
+            t_two_sided(t, df)
+            if side == "two.sided"
+            else t_tail(t if side == "greater" else -t, df)
+        )
+    else:
+        pairs = zip(*np.tril_indices(len(samples), -1), strict=True)
+        each = (Compared(samples[i], samples[j], "", paired) for i, j in pairs)
+        p = np.array([t_test_of(own, side, 0, var_equal, 0.95).p_value for own in each])
     spread = "pooled" if pooled else "non-pooled"
     method = "paired t tests" if paired else f"t tests with {spread} SD"
-    p_values = pd.DataFrame(table, levels[1:], levels[:-1])
-    return PairwiseTests(method, data.name, p_values, adjustment)
+    return pairwise_tests(method, data.name, data.groups.levels, p, p_adjust_method)

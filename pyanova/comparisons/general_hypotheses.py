@@ -11,7 +11,7 @@ import pandas as pd
 from pyanova import generics
 from pyanova.arguments import as_list, choose, flag, method
 from pyanova.arrays import Floats
-from pyanova.classical.t_tests import ALTERNATIVES
+from pyanova.classical.samples import ALTERNATIVES
 from pyanova.comparisons.contrast_matrices import FAMILIES, family_of
 from pyanova.core.equations import Equation, read_equation
 from pyanova.core.estimates import Estimates

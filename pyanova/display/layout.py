@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -86,6 +87,24 @@ def frame_lines(frame: pd.DataFrame, digits: int | None = None) -> list[str]:
     """Lay out a DataFrame of numbers as R prints a matrix."""
     names = [list(map(str, labels)) for labels in (frame.index, frame.columns)]
     return number_matrix_lines(names[0], names[1], frame.to_numpy(dtype=float).T, digits)
+
+
+def cells_of(column: pd.Series, digits: int | None = None) -> list[str]:
+    """Format a column of any type as R does in a data frame."""
+    if column.dtype.kind == "b":
+        return [str(value).upper() for value in column]
+    if column.dtype.kind in "iuf":
+        return format_numbers(column.to_numpy(dtype=float, na_value=math.nan), digits)
+    return ["<NA>" if pd.isna(value) else str(value) for value in column]
+
+
+def data_frame_lines(
+    frame: pd.DataFrame, row_names: Sequence[str] | None = None, digits: int | None = None
+) -> list[str]:
+    """Lay out a DataFrame as R prints a data frame, by default under its own index."""
+    names = list(map(str, frame.index)) if row_names is None else row_names
+    columns = [cells_of(column, digits) for _, column in frame.items()]
+    return matrix_lines(names, list(map(str, frame.columns)), columns)
 
 
 def series_lines(values: pd.Series[float], digits: int | None = None) -> list[str]:
