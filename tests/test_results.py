@@ -12,9 +12,8 @@ import pyanova.sas
 from pyanova.display.results import Parts, Result
 from pyanova.sas.procedure import ProcGlm
 
-PACKAGES = (
-    "classical comparisons core distributions experiments explain means models plots sas terms"
-)
+PACKAGES = """classical comparisons core diagnostics distributions experiments explain means
+    models plots sas terms"""
 MODULES = [
     importlib.import_module(found.name)
     for package in (importlib.import_module(f"pyanova.{name}") for name in PACKAGES.split())

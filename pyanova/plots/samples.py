@@ -35,11 +35,16 @@ def _sample(values: object) -> Floats:
     return numbers[np.isfinite(numbers)]
 
 
+def plotting_positions(size: int) -> Floats:
+    """Return the probabilities at which R plots the ordered values of a sample."""
+    offset = 3 / 8 if size <= 10 else 1 / 2
+    return (np.arange(size) + 1 - offset) / (size + 1 - 2 * offset)
+
+
 def normal_scores(values: Floats) -> Floats:
-    """Return the normal quantile that goes with each value's rank, as R chooses them."""
-    offset = 3 / 8 if len(values) <= 10 else 1 / 2
-    ranks = np.argsort(np.argsort(values, kind="stable")) + 1
-    return np.asarray(special.ndtri((ranks - offset) / (len(values) + 1 - 2 * offset)))
+    """Return the normal quantile that goes with each value's rank."""
+    ranks = np.argsort(np.argsort(values, kind="stable"))
+    return np.asarray(special.ndtri(plotting_positions(len(values))[ranks]))
 
 
 @public

@@ -194,12 +194,27 @@ def _signif(x: Value, digits: Value | None = None) -> Value:
     return _apply(np.vectorize(lambda value: signif(value, places), otypes=[float]), x)
 
 
-@r_function("bcPower", "U lambda")
-def _box_cox(U: Value, **named: Value) -> Value:
-    power = one_number(named.get("lambda"), "lambda")
-    if np.isnan(power) or (as_numbers(U) <= 0).any():
-        raise DataError("bcPower() needs positive values and a lambda.")
-    return _apply(lambda values: np.asarray(special.boxcox(values, power)), U)
+def box_cox(values: Floats, power: Floats | float) -> Floats:
+    """Return (x^power - 1) / power, which at 0 is the logarithm."""
+    if (values <= 0).any():
+        raise DataError("bcPower() needs positive values. Add a constant, or use yjPower().")
+    return np.asarray(special.boxcox(values, power))
+
+
+def yeo_johnson(values: Floats, power: Floats | float) -> Floats:
+    """Return the like of `box_cox` for values of either sign."""
+    powers = np.where(values < 0, 2 - power, power)
+    return np.asarray(np.sign(values) * special.boxcox1p(np.abs(values), powers))
+
+
+def _with_power(family: Callable[[Floats, float], Floats], U: Value, **named: Value) -> Value:
+    if np.isnan(power := one_number(named.get("lambda"), "lambda")):
+        raise DataError("A power transformation needs a lambda.")
+    return _apply(lambda values: family(values, power), U)
+
+
+r_function("bcPower", "U lambda")(functools.partial(_with_power, box_cox))
+r_function("yjPower", "U lambda")(functools.partial(_with_power, yeo_johnson))
 
 
 @r_function("as.numeric as.double")

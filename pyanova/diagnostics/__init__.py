@@ -1,0 +1,1 @@
+"""car's checks of a fit's assumptions."""
