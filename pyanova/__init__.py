@@ -1,6 +1,7 @@
 """Factorial ANOVA and LS-means with R's API and R's answers.
 
-The names in ``__all__`` are the public interface. Everything else may change.
+The names in ``__all__`` are the public interface, with the densities ``df`` and ``dt``, which
+``import *`` must not put in the place of a user's data. Everything else may change.
 """
 
 # Importing these registers their methods with the generics.
@@ -20,10 +21,16 @@ import pyanova.plots.intervals  # noqa: F401
 from pyanova import datasets, lme4, sas
 from pyanova import pickles as _pickles
 from pyanova.arguments import public as _public
-from pyanova.classical.equal_variances import bartlett_test, fligner_test, leveneTest
+from pyanova.classical.blocks import friedman_test
+from pyanova.classical.contingency import chisq_test, fisher_test
+from pyanova.classical.correlation import cor_test
+from pyanova.classical.equal_variances import bartlett_test, fligner_test, leveneTest, var_test
+from pyanova.classical.kolmogorov import ks_test
 from pyanova.classical.normality import shapiro_test
 from pyanova.classical.one_way import kruskal_test, oneway_test
-from pyanova.classical.t_tests import pairwise_t_test
+from pyanova.classical.power import power_anova_test, power_t_test, pwr_anova_test
+from pyanova.classical.t_tests import pairwise_t_test, t_test
+from pyanova.classical.wilcoxon import pairwise_wilcox_test, wilcox_test
 from pyanova.comparisons.contrast_matrices import contrMat
 from pyanova.comparisons.general_hypotheses import mcp
 from pyanova.comparisons.glht import as_glht, emm, glht
@@ -42,7 +49,64 @@ from pyanova.design.factors import (
     relevel,
 )
 from pyanova.design.preparation import droplevels, na_exclude, na_fail, na_omit
+from pyanova.diagnostics.autocorrelation import durbinWatsonTest
+from pyanova.diagnostics.changing_variance import ncvTest
+from pyanova.diagnostics.outliers import outlierTest
+from pyanova.diagnostics.powers import bcPower, powerTransform, testTransform, yjPower
+from pyanova.diagnostics.quantile_plot import qqPlot
 from pyanova.display.anova_table import AnovaTable
+from pyanova.distributions.continuous import (
+    dbeta,
+    dchisq,
+    dexp,
+    dgamma,
+    dlnorm,
+    dlogis,
+    dnorm,
+    dunif,
+    dweibull,
+    pbeta,
+    pchisq,
+    pexp,
+    pf,
+    pgamma,
+    plnorm,
+    plogis,
+    pnorm,
+    pt,
+    punif,
+    pweibull,
+    qbeta,
+    qchisq,
+    qexp,
+    qf,
+    qgamma,
+    qlnorm,
+    qlogis,
+    qnorm,
+    qt,
+    qunif,
+    qweibull,
+)
+from pyanova.distributions.continuous import df as df
+from pyanova.distributions.continuous import dt as dt
+from pyanova.distributions.discrete import (
+    dbinom,
+    dgeom,
+    dhyper,
+    dnbinom,
+    dpois,
+    pbinom,
+    pgeom,
+    phyper,
+    pnbinom,
+    ppois,
+    qbinom,
+    qgeom,
+    qhyper,
+    qnbinom,
+    qpois,
+)
 from pyanova.distributions.p_values import p_adjust
 from pyanova.distributions.studentized_range import ptukey, qtukey
 from pyanova.errors import (
@@ -57,6 +121,12 @@ from pyanova.errors import (
     UnsupportedError,
 )
 from pyanova.experiments.contrast_errors import se_contrast
+from pyanova.experiments.group_letters import (
+    multcompLetters,
+    multcompLetters2,
+    multcompLetters3,
+    multcompLetters4,
+)
 from pyanova.experiments.honest_differences import TukeyHSD
 from pyanova.experiments.level_coefficients import dummy_coef
 from pyanova.experiments.replication import replications
@@ -215,12 +285,14 @@ __all__ = [
     "as_lmerModLmerTest",
     "backward_eliminate",
     "bartlett_test",
+    "bcPower",
     "binomial",
     "boxcox",
     "boxplot",
     "cell_means_test",
     "cell_table",
     "cell_weights",
+    "chisq_test",
     "cld",
     "coef",
     "comb_facs",
@@ -240,13 +312,29 @@ __all__ = [
     "corCAR1",
     "corCompSymm",
     "corSymm",
+    "cor_test",
     "datasets",
+    "dbeta",
+    "dbinom",
+    "dchisq",
     "deviance",
+    "dexp",
     "df_residual",
+    "dgamma",
+    "dgeom",
+    "dhyper",
     "difflsmeans",
+    "dlnorm",
+    "dlogis",
+    "dnbinom",
+    "dnorm",
+    "dpois",
     "drop1",
     "droplevels",
     "dummy_coef",
+    "dunif",
+    "durbinWatsonTest",
+    "dweibull",
     "eff_aovlist",
     "eff_size",
     "emm",
@@ -258,10 +346,12 @@ __all__ = [
     "eta_squared",
     "extractAIC",
     "factor",
+    "fisher_test",
     "fitted",
     "fixef",
     "fligner_test",
     "formula",
+    "friedman_test",
     "gaussian",
     "getME",
     "get_emm_option",
@@ -289,6 +379,7 @@ __all__ = [
     "joint_tests",
     "kimball_bound",
     "kruskal_test",
+    "ks_test",
     "levels",
     "leveneTest",
     "linearHypothesis",
@@ -309,36 +400,80 @@ __all__ = [
     "meanint",
     "model_matrix",
     "model_tables",
+    "multcompLetters",
+    "multcompLetters2",
+    "multcompLetters3",
+    "multcompLetters4",
     "mvcontrast",
     "na_exclude",
     "na_fail",
     "na_omit",
+    "ncvTest",
     "negative_binomial",
     "nobs",
     "omega_squared",
     "oneway_test",
     "options",
     "ordered",
+    "outlierTest",
     "p_adjust",
     "pairs",
     "pairwise_t_test",
+    "pairwise_wilcox_test",
+    "pbeta",
+    "pbinom",
+    "pchisq",
     "pdCompSymm",
     "pdDiag",
     "pdIdent",
     "pdLogChol",
     "pdSymm",
+    "pexp",
+    "pf",
+    "pgamma",
+    "pgeom",
+    "phyper",
+    "plnorm",
+    "plogis",
     "plot",
+    "pnbinom",
+    "pnorm",
     "poisson",
+    "powerTransform",
+    "power_anova_test",
+    "power_t_test",
+    "ppois",
     "predict",
+    "pt",
     "ptukey",
+    "punif",
+    "pweibull",
     "pwpm",
+    "pwr_anova_test",
+    "qbeta",
+    "qbinom",
+    "qchisq",
     "qdrg",
+    "qexp",
+    "qf",
+    "qgamma",
+    "qgeom",
+    "qhyper",
+    "qlnorm",
+    "qlogis",
+    "qnbinom",
+    "qnorm",
+    "qpois",
+    "qqPlot",
     "qqline",
     "qqnorm",
+    "qt",
     "qtukey",
     "quasi",
     "quasibinomial",
     "quasipoisson",
+    "qunif",
+    "qweibull",
     "ranef",
     "ranova",
     "rbind",
@@ -364,7 +499,9 @@ __all__ = [
     "summary_aov",
     "summary_lm",
     "symmint",
+    "t_test",
     "test",
+    "testTransform",
     "translate",
     "univariate",
     "update",
@@ -372,8 +509,11 @@ __all__ = [
     "varFixed",
     "varIdent",
     "varPower",
+    "var_test",
     "vcov",
     "vif",
+    "wilcox_test",
+    "yjPower",
 ]
 
 

@@ -1,7 +1,16 @@
 """Translating R code into Python by the API rule. `crosscheck` uses the names in ``__all__``."""
 
 # Importing these fills the table of rules.
-from pyanova.migrate import dplyr, elements, groups, inspection, plots, reading, summaries  # noqa: F401
+from pyanova.migrate import (  # noqa: F401
+    distributions,
+    dplyr,
+    elements,
+    groups,
+    inspection,
+    plots,
+    reading,
+    summaries,
+)
 from pyanova.migrate.code import python_name
 from pyanova.migrate.sources import find_file, r_code, read_script
 from pyanova.migrate.steps import Translation, translate_steps

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from pyanova.distributions import continuous
 from pyanova.migrate.code import (
     Code,
     FitCall,
@@ -21,7 +22,7 @@ from pyanova.migrate.code import (
     with_gaps,
 )
 from pyanova.migrate.formulas import assigned_contrasts, data_for, forms_of_nlme, unknown_function
-from pyanova.migrate.labels import PER_ROW, by_position, contrast_of_rows
+from pyanova.migrate.labels import PER_ROW, by_position, contrast_of_rows, in_step_with_first
 from pyanova.migrate.outcomes import outcome_of
 from pyanova.migrate.signatures import Signature, signature_of
 from pyanova.models.generalized.links import LINKS
@@ -37,6 +38,7 @@ _FITTERS = (*_WITH_ROW_VALUES, "gls", "lme")
 _FORMULAS = ("formula", "formula_", "model", "fixed")
 _PER_ROW = ("subset", "weights", "offset")
 _FUNCTION_VALUED = ("cov_reduce", "center", "vcov_", "fun")
+_BEFORE_DATA = ("g", "group", "groups", "y", "lambda_")
 _LISTS_OF_VECTORS = ("simple", "specs")
 _BARE_WORDS = (*LINKS, "constant", "mu", "mu^2", "mu^3", "mu(1 - mu)")  # as in binomial(probit)
 _NUMPY = {name: f"np.{name}" for name in ("mean", "median", "min", "max")} | {"range": "range"}
@@ -92,7 +94,7 @@ def api_call(
     elif name in _FITTERS and formulas:
         call = _fit_call(t, formulas, named, leading)
 
-    per_row = _PER_ROW if name in (*_WITH_ROW_VALUES, "update") else ("subset",)
+    per_row = _PER_ROW if name in (*_WITH_ROW_VALUES, "update", "powerTransform") else ("subset",)
     texts = {k: v for k, v in named.items() if k in per_row and _stays_text(t, v, bool(formulas))}
     codes = {
         key: first if key == leading and first else _argument(t, key, node)
@@ -100,9 +102,9 @@ def api_call(
         if key not in texts
     }
     second = signature.positional[1:2]
-    if formulas and "data" in signature.keywords and second in (("g",), ("group",), ("lambda_",)):
+    if formulas and "data" in signature.keywords and second and second[0] in _BEFORE_DATA:
         # R's formula method has the data second.
-        if second[0] in codes and codes[second[0]].kind is Kind.FRAME:
+        if second[0] in codes and codes[second[0]].kind in (Kind.FRAME, Kind.UNKNOWN):
             codes["data"] = codes.pop(second[0])
     if formulas and "data" in (*signature.positional, *signature.keywords):
         read = [*formulas, *texts.values(), *forms_of_nlme(t, named)]
@@ -111,6 +113,8 @@ def api_call(
     rows = getattr(codes.get("data") or codes.get("newdata") or first, "rows", None)
     for key in codes.keys() & named.keys():
         codes[key] = by_position(t, key, named[key], codes[key], rows if key in PER_ROW else None)
+    for key in in_step_with_first(name, codes):
+        codes[key] = by_position(t, "g", named[key], codes[key], rows)
     codes |= {key: literal(deparse(node)) for key, node in texts.items()}
     codes = {key: codes[key] for key in (*named, *codes) if key in codes}
     if formulas and (assigned := assigned_contrasts(formulas, codes.get("data"))):
@@ -191,6 +195,9 @@ def _argument(t: Translator, key: str, node: Node) -> Code:
     if key in ("link", "variance") and (text := deparse(node)) in _BARE_WORDS:
         if text not in t.scope.variables:
             return literal(text.replace(" ", ""))
+    if key == "y" and isinstance(node, Symbol) and node.name not in t.scope.variables:
+        if node.name in continuous.FUNCTIONS and node.name.startswith("p"):  # for ks.test
+            return literal(node.name)
     if key in _FUNCTION_VALUED and isinstance(node, Symbol) and node.name not in t.scope.variables:
         if node.name in _NUMPY:
             return Code(_NUMPY[node.name])

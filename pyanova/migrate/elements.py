@@ -1,4 +1,4 @@
-"""Choosing, testing, sorting and editing the elements of vectors; and distributions."""
+"""Choosing, testing, sorting and editing the elements of vectors."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from pyanova.migrate.code import (
     Power,
     Untranslatable,
     call_text,
-    literal,
     positional,
     series,
     where_true,
@@ -21,7 +20,6 @@ from pyanova.migrate.frames import by_columns
 from pyanova.migrate.operators import kind_of, negated
 from pyanova.migrate.rules import Dots, rule
 
-_DISTRIBUTIONS = {"norm": "norm", "t": "t", "f": "f", "chisq": "chi2", "logis": "logistic"}
 _STRING_METHODS = {"toupper": "upper", "tolower": "lower", "trimws": "strip", "nchar": "len"}
 
 
@@ -206,24 +204,3 @@ def _search(t: Translator, pattern: Code, x: Code, fixed: Code | None = None) ->
     accessor, rows = _text(x)
     text = call_text(f"{accessor}.contains", pattern, na="False", regex=_is_regular(pattern, fixed))
     return Code(text, Kind.MASK, rows=rows)
-
-
-@rule("pt pchisq", "q df lower.tail")
-@rule("qt qchisq", "p df lower.tail")
-@rule("pf", "q df1 df2 lower.tail")
-@rule("qf", "p df1 df2 lower.tail")
-@rule("pnorm", "q mean sd lower.tail")
-@rule("qnorm", "p mean sd lower.tail")
-@rule("plogis", "q lower.tail")
-@rule("qlogis", "p lower.tail")
-def _distribution(
-    t: Translator, called: str, lower_tail: Code | None = None, **given: Code
-) -> Code:
-    if lower_tail and not isinstance(lower_tail.value, bool):
-        raise Untranslatable("lower.tail is not a plain TRUE or FALSE")
-    upper, lower = ("sf", "cdf") if called[0] == "p" else ("isf", "ppf")
-    method = lower if lower_tail is None or lower_tail.value else upper
-    if "sd" in given:
-        given.setdefault("mean", literal(0))
-    values = [given[name] for name in ("p", "q", "df", "df1", "df2", "mean", "sd") if name in given]
-    return Code(call_text(f"st.{_DISTRIBUTIONS[called[1:]]}.{method}", *values), kind_of(*values))

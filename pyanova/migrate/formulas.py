@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _STRUCTURE = frozenset(
     {
         "~",
+        "Pair",
         "$",
         "[[",
         "||",

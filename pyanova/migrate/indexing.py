@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from pyanova.display.anova_table import AnovaTable
 from pyanova.display.results import Listing, Table
+from pyanova.experiments.group_letters import GroupLetters, LettersByTerm
 from pyanova.experiments.honest_differences import HonestDifferences
 from pyanova.means.grids.grid import EmmGrid, EmmList
 from pyanova.migrate.code import (
@@ -51,6 +52,14 @@ _RESULT_PARTS: dict[tuple[type, str], type] = {
 }
 _LISTS_OF_MATRICES = (HonestDifferences, LmerVariances)
 _SERIES_PARTS = (
+    "Letters",
+    "monospacedLetters",
+    "lambda_",
+    "roundlam",
+    "statistic",
+    "parameter",
+    "estimate",
+    "null_value",
     "coefficients",
     "residuals",
     "fitted_values",
@@ -105,9 +114,11 @@ def _part(holder: Code, key: str) -> Code:
         return Code(by_key, Kind.MATRIX, rows=object())
     if kind is GroupTables:
         return frame(by_key)
+    if kind is LettersByTerm:
+        return Code(by_key, Kind.RESULT, result=GroupLetters)
     if issubclass(kind, Table):
         return column(holder, key)
-    if not is_identifier(key.replace(".", "_")):
+    if not is_identifier(key.replace(".", "_")) and name not in parts_of(kind):
         return Code(by_key)
     longer = [k for k in parts_of(kind) if k.startswith(name)]
     if not longer and issubclass(kind, MixedModel | LmerSummary | LmeModel):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from pyanova.distributions import continuous, discrete
 from pyanova.migrate.code import (
     Code,
     Kind,
@@ -31,6 +33,23 @@ _AXES = {
     **dict.fromkeys("linfct hypothesis_matrix T".split(), "columns"),
     **dict.fromkeys("vcov_ V weights Sigma".split(), "both"),
 }
+
+
+_IN_STEP = {
+    "cor.test": "y",
+    "chisq.test": "y p",
+    "fisher.test": "y",
+    "friedman.test": "groups blocks",
+}
+
+
+def in_step_with_first(name: str, codes: Mapping[str, Code]) -> list[str]:
+    """Return the arguments of a test or distribution that go element by element with its first."""
+    if name in continuous.FUNCTIONS or name in discrete.FUNCTIONS:
+        return [key for key, code in list(codes.items())[1:] if code.kind is Kind.VECTOR]
+    return [
+        key for key in _IN_STEP.get(name, "y" if "paired" in codes else "").split() if key in codes
+    ]
 
 
 def by_position(t: Translator, key: str, node: Node, code: Code, rows: object = None) -> Code:

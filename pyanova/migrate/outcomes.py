@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from pyanova.classical.contingency import ChiSquaredTest
+from pyanova.diagnostics.powers import PowerTransform
 from pyanova.display.anova_table import AnovaTable
+from pyanova.display.htest import HypothesisTest
 from pyanova.display.results import Parts, Result
+from pyanova.experiments.group_letters import GroupLetters, LettersByTerm
 from pyanova.experiments.honest_differences import HonestDifferences
 from pyanova.means.display.summary_table import EmmSummary
 from pyanova.means.grids.grid import EmmGrid, EmmList
@@ -64,6 +68,13 @@ _OUTCOMES: dict[str, type | Kind] = {
     **_each("isSingular isREML", Kind.FLAG),
     "refitML": LmerModel,
     "KRmodcomp": KenwardRogerComparison,
+    **_each("t_test wilcox_test var_test cor_test fisher_test ks_test", HypothesisTest),
+    **_each("friedman_test kruskal_test shapiro_test bartlett_test oneway_test", HypothesisTest),
+    "chisq_test": ChiSquaredTest,
+    "powerTransform": PowerTransform,
+    **_each("bcPower yjPower", Kind.UNKNOWN),
+    **_each("multcompLetters multcompLetters2 multcompLetters3", GroupLetters),
+    "multcompLetters4": LettersByTerm,
     "boxcox": BoxCoxProfile,
     "TukeyHSD": HonestDifferences,
 }
@@ -94,6 +105,7 @@ _BY_FIRST: dict[tuple[str, type], type | Kind] = {
     ("coef", LmeModel): Kind.FRAME,
     ("ranef", LmeModel): Kind.UNKNOWN,  # a frame, or with several levels a list
     ("VarCorr", LmeModel): LmeVarCorr,
+    ("coef", PowerTransform): Kind.VECTOR,
     ("coef", EmmGrid): Kind.FRAME,
     ("predict", EmmGrid): Kind.UNKNOWN,
 }

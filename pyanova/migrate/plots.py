@@ -8,11 +8,11 @@ from pyanova.migrate.api import api_call
 from pyanova.migrate.code import Kind, Untranslatable, python_name
 from pyanova.migrate.expressions import Translator
 from pyanova.migrate.rules import statement_rule
-from pyanova.syntax.nodes import Argument, Call, operands_of
+from pyanova.syntax.nodes import Argument, Call, Node, operands_of
 
 _STYLING = frozenset(
     """col pch lty lwd las cex font bty frame frame.plot border fixed xpd leg.bty leg.bg xaxt yaxt
-    axes sub ask colors pt.bg bg horiz""".split()
+    axes sub ask colors pt.bg bg horiz grid""".split()
 )
 _UNDERSTOOD = frozenset(
     """x y formula data subset breaks by fun legend xlim ylim x.factor trace.factor response
@@ -21,7 +21,15 @@ _UNDERSTOOD = frozenset(
 _LABELS = ("main", "xlab", "ylab")
 
 
-@statement_rule("plot boxplot hist qqnorm qqline interaction.plot emmip")
+def _count_in(settings: Node | None) -> Node | None:
+    """Return the n of ``list(n = 3)``, and anything else as it is."""
+    is_count = isinstance(settings, Call) and [key for key, _ in settings.arguments] == ["n"]
+    return (
+        operands_of(settings, "list")[0] if is_count and operands_of(settings, "list") else settings
+    )
+
+
+@statement_rule("plot boxplot hist qqnorm qqline interaction.plot emmip qqPlot")
 def _plot(t: Translator, node: Call) -> list[str]:
     name = node.name or ""
     first = t(node.operands[0]) if node.operands else None
@@ -47,7 +55,11 @@ def _plot(t: Translator, node: Call) -> list[str]:
         for key, _ in kept:
             if key not in (None, *_UNDERSTOOD, *_LABELS):
                 raise Untranslatable(f"{name}() with {key} has no translation")
+    if name == "qqPlot" and (first.kind is Kind.FORMULA or any(k == "groups" for k, _ in kept)):
+        raise Untranslatable("qqPlot() of groups has no translation")
+    kept = [Argument(key, _count_in(value) if key == "id" else value) for key, value in kept]
     code = api_call(t, name, getattr(pyanova, python_name(name)), kept)
+    line = f"print({code})" if name == "qqPlot" else code.text  # R shows the points that it names
     t.scope.draws = True
     dropped = ", ".join(argument.name or "" for argument in filter(is_styling, node.arguments))
-    return [f"# R's styling is left out: {dropped}", code.text] if dropped else [code.text]
+    return [f"# R's styling is left out: {dropped}", line] if dropped else [line]

@@ -14,7 +14,6 @@ MODULE_ALIASES = {
     "pd": "pandas",
     "plt": "matplotlib.pyplot",
     "re": "re",
-    "st": "scipy.stats",
 }
 _BUILT_INS_USED = "print len range list round sum min max abs str int float dict zip slice".split()
 LAMBDA_ROWS = "rows"

@@ -37,6 +37,7 @@ SYNONYMS = {
     "fixed.effects": "fixef",
     "random.effects": "ranef",
 }
+API_NAMES = frozenset([*pyanova.__all__, "df", "dt"])
 _NOT_IN_R = ("read_data", "read.data", "translate", "hypotheses")
 
 
@@ -52,7 +53,7 @@ class Signature(NamedTuple):
 
 def api_function(name: str) -> Callable[..., object] | None:
     """Return pyanova's function for an R function, if it has one."""
-    function = getattr(pyanova, python_name(name)) if python_name(name) in pyanova.__all__ else None
+    function = getattr(pyanova, python_name(name)) if python_name(name) in API_NAMES else None
     return function if inspect.isfunction(function) and name not in _NOT_IN_R else None
 
 

@@ -7,18 +7,18 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import pyanova
 from pyanova import base
 from pyanova.migrate.code import Code, Kind
 from pyanova.migrate.expressions import Translator
 from pyanova.migrate.mixed import packages_loaded
 from pyanova.migrate.scope import MODULE_ALIASES, Scope
+from pyanova.migrate.signatures import API_NAMES
 from pyanova.migrate.statements import Statements, Step, changed_variables
 from pyanova.syntax.nodes import Node
 from pyanova.syntax.parser import parse_program
 from pyanova.syntax.tokens import tokenize
 
-_IMPORTABLE = {"pyanova": frozenset(pyanova.__all__), "pyanova.base": frozenset(base.__all__)}
+_IMPORTABLE = {"pyanova": API_NAMES, "pyanova.base": frozenset(base.__all__)}
 
 
 @dataclass(frozen=True)
