@@ -93,7 +93,7 @@ def _with_numbers(value: Any, expected: Description) -> Any:
     for name, part in parts.items():
         field = python_name(name.removesuffix("()"))
         for own in {field, f"_{field}"} & fields:
-            object.__setattr__(changed, own, _with_numbers(getattr(value, own), part))
+            object.__setattr__(changed, own, _with_numbers(getattr(changed, own), part))
     return changed
 
 

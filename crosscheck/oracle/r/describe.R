@@ -171,10 +171,6 @@ describers <- list(
   logLik = function(x) as_vector(as.vector(x)),
   fractions = function(x) as_table(unclass(x)),
   mtable = function(x) describers$default(unclass(x)),
-  htest = function(x) {
-    shown <- c("statistic", "parameter", "p.value", "conf.int", "estimate", "null.value", "stderr")
-    lend(components(x, shown, "alternative", "method"), data_name = x$data.name)
-  },
   pairwise.htest = function(x) {
     lend(components(x, "p.value", "method", "p.adjust.method"), data_name = x$data.name)
   },

@@ -13,7 +13,8 @@ origin_classes <- c(
 )
 result_makers <- list(
   base = "summary",
-  stats = c("anova", "add1", "drop1", "confint", "TukeyHSD", "shapiro.test", "wilcox.test", "ks.test"),
+  stats = c("anova", "add1", "drop1", "confint", "TukeyHSD", "shapiro.test", "wilcox.test", "ks.test",
+    "t.test", "var.test", "cor.test", "chisq.test", "fisher.test", "friedman.test"),
   lmerTest = c("ranova", "ls_means", "difflsmeans"),
   pbkrtest = "KRmodcomp",
   car = c("Anova", "linearHypothesis"),

@@ -1,6 +1,8 @@
 # Setting R up so that it gives the same answers on every machine.
 
 analysis_packages <- c("MASS", "nlme", "multcomp", "car", "emmeans", "effectsize")
+# A case must attach these itself, since they mask the others' names.
+packages_on_top <- c("pwr")
 
 is_installed <- function(package) nzchar(system.file(package = package))
 
@@ -19,7 +21,7 @@ start_session <- function(attach) {
   }
   Sys.setenv(LANGUAGE = "en")
   options(width = 80, useFancyQuotes = TRUE, device = function(...) grDevices::pdf(NULL))
-  present <- Filter(is_installed, c(analysis_packages, "multcompView", "mvtnorm", mixed_packages))
+  present <- Filter(is_installed, c(analysis_packages, "multcompView", "mvtnorm", mixed_packages, packages_on_top))
   if (attach) {
     for (package in intersect(analysis_packages, present)) {
       suppressWarnings(suppressMessages(library(package, character.only = TRUE)))
@@ -32,6 +34,7 @@ start_session <- function(attach) {
   for_each_package(adapt_generalized_models)
   for_each_package(adapt_generalized_mixed_models)
   for_each_package(mend_nlme)
+  for_each_package(adapt_tests_on_samples)
   versions <- lapply(setNames(nm = present), function(package) scalar(format(packageVersion(package))))
   to_json(c(list(R = scalar(format(getRversion()))), versions))
 }
