@@ -9,7 +9,7 @@ without_simulated <- function(described, part, lent) {
 }
 
 describe_test <- function(x) {
-  is_simulated <- grepl("simulated p-value", x$method)
+  is_simulated <- any(grepl("simulated p-value", x$method))
   shown <- c("statistic", "parameter", if (!is_simulated) "p.value", "conf.int", "estimate", "null.value", "stderr")
   counts <- c("observed", "expected", "residuals", "stdres")
   described <- lend(components(x, shown, "alternative", "method", counts), data_name = x$data.name)
