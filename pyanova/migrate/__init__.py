@@ -7,6 +7,7 @@ from pyanova.migrate import (  # noqa: F401
     elements,
     groups,
     inspection,
+    packages,
     plots,
     reading,
     summaries,

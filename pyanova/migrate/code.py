@@ -82,7 +82,8 @@ class Code:
     `columns`, and is grouped by the `groups`. A FORMULA keeps its `source`, and a fit its `call`.
     `is_list` tells R's ``list(a = 1)`` from ``c(a = 1)``, where that is known. A VECTOR that
     `is_logical` holds truth values, and may have gaps. One that `is_column` comes straight from
-    a frame: its index is the frame's, but in R it has no names.
+    a frame: its index is the frame's, but in R it has no names. R's prompt does not show a value
+    that `is_invisible`.
     """
 
     text: str
@@ -100,6 +101,7 @@ class Code:
     is_list: bool | None = None
     is_logical: bool = False
     is_column: bool = False
+    is_invisible: bool = False
 
     def __str__(self) -> str:
         return self.text

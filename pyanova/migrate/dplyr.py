@@ -204,10 +204,15 @@ def _summarise(
     data = as_frame(t(_data))
     if _by is not None:
         raise Untranslatable("summarise() with .by has no translation")
+    left = {"drop": 0, "keep": None}.get(str(t(_groups).value), -1) if _groups else -1
+    return replace(summarised(t, data, dots), groups=data.groups[:left])
+
+
+def summarised(t: Translator, data: Code, dots: RawDots) -> Code:
+    """Return a frame with a row of summaries for each group."""
     functions, _ = _definitions(t, data, dots)
     text = call_text("summarise", data, strings(data.groups), **functions)
-    left = {"drop": 0, "keep": None}.get(str(t(_groups).value), -1) if _groups else -1
-    return frame(text, dict.fromkeys([*data.groups, *functions]), data.groups[:left])
+    return frame(text, dict.fromkeys([*data.groups, *functions]))
 
 
 @rule("ddply", ".data .variables .fun ...", raw=True)

@@ -21,6 +21,7 @@ from pyanova.migrate.code import (
     string,
     with_gaps,
 )
+from pyanova.migrate.masking import qualified_name
 from pyanova.migrate.mixed import mixed_call
 from pyanova.migrate.rules import CHORES, RULES, Rule
 from pyanova.migrate.scope import Scope
@@ -92,9 +93,9 @@ class Translator:
             raise Untranslatable(f"{deparse(node)} is not a plain function")
         if name in self.scope.functions and not extra:
             return self(Symbol(name))
-        if api_function(name) and name not in RULES and not extra:
-            return Code(python_name(name), Kind.FUNCTION)
         body = Call(Symbol(name), (Argument(None, Symbol("x")), *(Argument(*own) for own in extra)))
+        if api_function(name) and qualified_name(self.scope, body) not in RULES and not extra:
+            return Code(python_name(name), Kind.FUNCTION)
         return self._lambda(Function((Argument("x", None),), body), Kind.VECTOR)
 
     def _symbol(self, name: str) -> Code:
@@ -161,8 +162,8 @@ class Translator:
             return self._own_call(name, own, node)
         if name in CHORES:
             return Code("None", Kind.CHORE)
-        if name in RULES:
-            return self.apply(RULES[name], name, node)
+        if (qualified := qualified_name(self.scope, node)) in RULES:
+            return self.apply(RULES[qualified], name, node)
         if mixed := mixed_call(self, name, node):
             return mixed
         if function := api_function(name := SYNONYMS.get(name, name)):

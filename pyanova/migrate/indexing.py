@@ -26,6 +26,7 @@ from pyanova.migrate.code import (
     string,
     where_true,
 )
+from pyanova.migrate.declared import declared_part, is_of_a_package
 from pyanova.migrate.expressions import Translator, column
 from pyanova.migrate.frames import as_frame, by_columns, condition_text, frame
 from pyanova.migrate.rules import rule
@@ -127,6 +128,8 @@ def _part(holder: Code, key: str) -> Code:
         raise Untranslatable(f"a generalized linear model's {key} has no translation")
     name = longer[0] if len(longer) == 1 else name
     text = f"{holder.atom}.{name}"
+    if is_of_a_package(kind):
+        return replace(declared_part(kind, name), text=text)
     if name == "coefficients" and "Summary" in kind.__name__:
         return Code(text, Kind.MATRIX, rows=object())
     if part := _RESULT_PARTS.get((kind, name)):
@@ -166,6 +169,8 @@ def _element(t: Translator, x: Code, i: Code) -> Code:
     key = i if is_label(i) or i.kind is Kind.UNKNOWN else positions(i, f"len({x})")
     if x.kind is Kind.RESULT:
         kind = x.result or object
+        if is_of_a_package(kind) and isinstance(i.value, str):
+            return _part(x, i.value)
         if kind is AovSummary and not is_label(i):
             return replace(x, result=Table)
         if kind in _LISTS_OF_MATRICES:

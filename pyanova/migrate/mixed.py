@@ -13,17 +13,7 @@ from pyanova.models.mixed.model import MixedModel
 from pyanova.models.mixed.summary import LmerSummary
 from pyanova.models.mixed.variances import LmerVariances
 from pyanova.syntax.deparse import deparse
-from pyanova.syntax.nodes import (
-    Argument,
-    Call,
-    Constant,
-    Node,
-    Symbol,
-    call,
-    operands_of,
-    walk,
-    word_of,
-)
+from pyanova.syntax.nodes import Argument, Call, Constant, Node, Symbol, call, operands_of
 
 if TYPE_CHECKING:
     from pyanova.migrate.expressions import Translator
@@ -32,20 +22,10 @@ _WITH_TESTS = frozenset({"lmerTest", "afex"})
 _LONGEST_NAME = 50  # past this, lme4 numbers the models
 
 
-def packages_loaded(node: Node) -> set[str]:
-    """Return the packages of mixed models that a statement names, other than before ``::``."""
-    parts = list(walk(node))
-    qualifiers = {id(sides[0]) for part in parts if (sides := operands_of(part, "::", ":::"))}
-    words = {word_of(part) for part in parts if id(part) not in qualifiers}
-    if isinstance(node, Call) and (node.name or "").startswith(("install", "citation")):
-        return set()
-    return {package for package in ("lme4", *_WITH_TESTS) if package in words}
-
-
 def _is_of_lme4(t: Translator, node: Call) -> bool:
     if sides := operands_of(node.function, "::", ":::"):
         return deparse(sides[0]) == "lme4"
-    return t.scope.packages == {"lme4"}
+    return "lme4" in t.scope.packages and _WITH_TESTS.isdisjoint(t.scope.packages)
 
 
 def _attribute(holder: Code, name: object) -> Code | None:
@@ -62,7 +42,7 @@ def mixed_call(t: Translator, name: str, node: Call) -> Code | None:
     first = node.operands[0] if node.operands else None
     if name == "confint" and (profiled := operands_of(first, "profile")) and len(profiled) == 1:
         return t(Call(node.function, (Argument(None, profiled[0]), *node.arguments[1:])))
-    if name == "update" and first is not None and t.scope.packages & _WITH_TESTS:
+    if name == "update" and first is not None and _WITH_TESTS & {*t.scope.packages}:
         if t(first).result is pyanova.LmerModel:  # R makes the call again, and finds another lmer
             code = api_call(t, name, pyanova.update, node.arguments)
             return replace(code, text=f"as_lmerModLmerTest({code})", result=pyanova.LmerTestModel)

@@ -135,7 +135,12 @@ def outcome_of(name: str, first: Code | None, arguments: Mapping[str, Node]) -> 
         outcome = Kind.UNKNOWN
     if outcome is Kind.VECTOR and operands_of(arguments.get("level"), ":", "c"):
         outcome = Kind.FRAME  # several levels of an lme fit
+    return described(outcome or Result)
+
+
+def described(outcome: type | Kind) -> Code:
+    """Return code, as yet without text, for a value of some kind or a result of some class."""
     if isinstance(outcome, Kind):
         labelled = outcome in (Kind.VECTOR, Kind.MATRIX, Kind.FRAME)
         return Code("", outcome, rows=object() if labelled else None)
-    return Code("", Kind.RESULT, result=outcome or Result)
+    return Code("", Kind.RESULT, result=outcome)

@@ -58,7 +58,7 @@ def statement_rule(names: str) -> Callable[[StatementRule], StatementRule]:
 def rule(
     names: str, parameters: str = "x", *, raw: bool = False, masks: bool = False
 ) -> Callable[[Implementation], Implementation]:
-    """Register a translation for the space-separated R `names`."""
+    """Register a translation for the space-separated R `names`, bare or as "package::name"."""
 
     def register(implementation: Implementation) -> Implementation:
         for name in names.split():

@@ -29,7 +29,7 @@ class Scope:
     in place. `free` names are used but never defined. R keeps functions and variables apart and
     Python does not, so no variable gets a `reserved` name. `lost_columns` have their frame and
     line, `pictures` are lost variables that hold plots, `loaded` is the dict of what ``load`` read,
-    `draws` says whether there is a plot, `packages` are those of mixed models that are loaded,
+    `draws` says whether there is a plot, `packages` are those attached, the latest last,
     and `names` are the Python names given so far.
     """
 
@@ -46,7 +46,7 @@ class Scope:
     pictures: set[str] = field(default_factory=set)
     loaded: str | None = None
     draws: bool = False
-    packages: set[str] = field(default_factory=set)
+    packages: list[str] = field(default_factory=list)
     data_dir: Path | None = None
     names: dict[str, str] = field(default_factory=dict)
 
@@ -71,6 +71,7 @@ class Scope:
             value=None,
             falsity=None,
             is_column=False,
+            is_invisible=False,
         )
         self.variables[name] = variable
         return variable

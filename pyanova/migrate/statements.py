@@ -127,7 +127,8 @@ class Statements:
         code = with_gaps(t(node))
         if code.kind is Kind.CHORE:
             return []
-        is_silent = code.kind is Kind.ACTION or (name == "invisible" and mode == "print")
+        is_invisible = name == "invisible" or (code.is_invisible and name != "(")
+        is_silent = code.kind is Kind.ACTION or (is_invisible and mode == "print")
         if is_silent or mode == "dropped":
             return [code.text]
         return [f"print({code})" if mode == "print" else f"return {code}"]

@@ -10,7 +10,7 @@ from pathlib import Path
 from pyanova import base
 from pyanova.migrate.code import Code, Kind
 from pyanova.migrate.expressions import Translator
-from pyanova.migrate.mixed import packages_loaded
+from pyanova.migrate.masking import note_packages
 from pyanova.migrate.scope import MODULE_ALIASES, Scope
 from pyanova.migrate.signatures import API_NAMES
 from pyanova.migrate.statements import Statements, Step, changed_variables
@@ -77,7 +77,7 @@ def _translate(
     steps, position = [], 0
     for node in nodes:
         body += _between(source, position, node.span.start, statements)
-        scope.packages |= packages_loaded(node)
+        note_packages(scope, node, source)
         steps.append(statements.step(node))
         body += steps[-1].python
         position = node.span.end
