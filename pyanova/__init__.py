@@ -18,7 +18,20 @@ import pyanova.models.multivariate
 import pyanova.models.statsmodels
 import pyanova.models.strata
 import pyanova.plots.intervals  # noqa: F401
-from pyanova import datasets, lme4, sas
+from pyanova import (
+    Rmisc,
+    afex,
+    agricolae,
+    broom,
+    datasets,
+    doBy,
+    ez,
+    lme4,
+    performance,
+    psych,
+    rstatix,
+    sas,
+)
 from pyanova import pickles as _pickles
 from pyanova.arguments import public as _public
 from pyanova.classical.blocks import friedman_test
@@ -269,6 +282,7 @@ __all__ = [
     "PyanovaNote",
     "PyanovaWarning",
     "REMLcrit",
+    "Rmisc",
     "TukeyHSD",
     "UnsupportedError",
     "VarCorr",
@@ -276,6 +290,8 @@ __all__ = [
     "addNA",
     "add_grouping",
     "adjusted",
+    "afex",
+    "agricolae",
     "alias",
     "anova",
     "aov",
@@ -289,6 +305,7 @@ __all__ = [
     "binomial",
     "boxcox",
     "boxplot",
+    "broom",
     "cell_means_test",
     "cell_table",
     "cell_weights",
@@ -328,6 +345,7 @@ __all__ = [
     "dlogis",
     "dnbinom",
     "dnorm",
+    "doBy",
     "dpois",
     "drop1",
     "droplevels",
@@ -345,6 +363,7 @@ __all__ = [
     "emtrends",
     "eta_squared",
     "extractAIC",
+    "ez",
     "factor",
     "fisher_test",
     "fitted",
@@ -428,6 +447,7 @@ __all__ = [
     "pdIdent",
     "pdLogChol",
     "pdSymm",
+    "performance",
     "pexp",
     "pf",
     "pgamma",
@@ -444,6 +464,7 @@ __all__ = [
     "power_t_test",
     "ppois",
     "predict",
+    "psych",
     "pt",
     "ptukey",
     "punif",
@@ -487,6 +508,7 @@ __all__ = [
     "residual_plots",
     "residuals",
     "rstandard",
+    "rstatix",
     "rstudent",
     "sas",
     "se_contrast",

@@ -12,8 +12,8 @@ import pyanova.sas
 from pyanova.display.results import Parts, Result
 from pyanova.sas.procedure import ProcGlm
 
-PACKAGES = """classical comparisons core diagnostics distributions experiments explain means
-    models plots sas terms"""
+PACKAGES = """afex agricolae broom classical comparisons core diagnostics distributions experiments
+    explain means models performance plots rstatix sas terms"""
 MODULES = [
     importlib.import_module(found.name)
     for package in (importlib.import_module(f"pyanova.{name}") for name in PACKAGES.split())

@@ -1,20 +1,25 @@
 """Every public argument changes a result, is refused, or is listed with why it cannot matter."""
 
 import functools
+import importlib
 import inspect
+from pathlib import Path
 
 import pytest
-from arguments import of_data, of_generalized, of_means, of_mixed, of_models, of_nlme, of_plots
 from arguments.inert import INERT, OPEN_ENDED
 from arguments.walker import Call, named_arguments, public_routes, vocabulary
 
 import pyanova as pv
 
-TABLES = (of_data, of_generalized, of_means, of_mixed, of_models, of_nlme, of_plots)
+TABLES = [
+    importlib.import_module(f"arguments.{path.stem}")
+    for path in sorted(Path(__file__).parent.glob("of_*.py"))
+]
 CALLS = [Call(text, trials) for table in TABLES for text, trials in table.CALLS.items()]
 LISTED = {
     (route, name)
-    for routes in INERT.values()
+    for listing in (INERT, *(getattr(table, "INERT", {}) for table in TABLES))
+    for routes in listing.values()
     for route, names in routes.items()
     for name in names.split()
 }

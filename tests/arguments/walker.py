@@ -37,7 +37,7 @@ from pyanova.arguments import methods_of, reject_unknown
 from pyanova.display.results import Result
 from pyanova.settings import PreviousSettings
 
-MODULES = (pv, pv.sas, pv.datasets)
+MODULES = (pv, *filter(inspect.ismodule, (getattr(pv, k) for k in pv.__all__ if k != "lme4")))
 
 
 def public_routes():
@@ -49,12 +49,19 @@ def public_routes():
         elif methods := methods_of(value):
             routes |= {_route_of(value, own): own for own in methods.values()}
         elif callable(value):
-            routes[value.__name__] = value
+            routes[_name_of(value)] = value
     for kind in classes:
         for name, own in inspect.getmembers(kind, inspect.isfunction):
             if not name.startswith("_") and len(inspect.signature(own).parameters) > 1:
                 routes[own.__qualname__] = functools.partial(own, None)
     return routes
+
+
+def _name_of(function):
+    """Name a package's function as in "rstatix.t_test", since pyanova may have one of that name."""
+    package = function.__module__.removeprefix("pyanova.").partition(".")[0]
+    is_of_package = package in pv.__all__ and package not in ("sas", "datasets")
+    return f"{package}.{function.__qualname__}" if is_of_package else function.__qualname__
 
 
 def _route_of(generic, method):
@@ -118,7 +125,7 @@ class Call:
             subject = SCENE.evaluate(ast.unparse(self.node.args[0]))
             kind = next(kind for kind in type(subject).__mro__ if kind in methods)
             return _route_of(self.function, methods[kind]), methods[kind]
-        return self.function.__qualname__, self.function
+        return _name_of(self.function), self.function
 
     @property
     def route(self):

@@ -108,7 +108,7 @@ package_calls <- function() {
     package <- environmentName(topenv(environment(sys.function(i))))
     if (name == make.names(name)) paste0(package, "::", name) else ""
   }, "")
-  unique(calls[sub("::.*", "", calls) %in% c(analysis_packages, mixed_packages, "stats")])
+  unique(calls[sub("::.*", "", calls) %in% c(analysis_packages, mixed_packages, packages_on_top, "stats")])
 }
 
 written_numbers <- function(file) {

@@ -1,8 +1,6 @@
 # Setting R up so that it gives the same answers on every machine.
 
 analysis_packages <- c("MASS", "nlme", "multcomp", "car", "emmeans", "effectsize")
-# A case must attach these itself, since they mask the others' names.
-packages_on_top <- c("pwr")
 
 is_installed <- function(package) nzchar(system.file(package = package))
 
@@ -35,6 +33,7 @@ start_session <- function(attach) {
   for_each_package(adapt_generalized_mixed_models)
   for_each_package(mend_nlme)
   for_each_package(adapt_tests_on_samples)
+  for (adapt in package_adapters) for_each_package(adapt)
   versions <- lapply(setNames(nm = present), function(package) scalar(format(packageVersion(package))))
   to_json(c(list(R = scalar(format(getRversion()))), versions))
 }

@@ -1,0 +1,3 @@
+"""Factorial experiments from long data, as in the R package afex."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Summaries by group, as in the R package doBy."""
+
+__all__: list[str] = []

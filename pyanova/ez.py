@@ -1,0 +1,3 @@
+"""The ANOVA of the R package ez."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Descriptive statistics, as in the R package psych."""
+
+__all__: list[str] = []
