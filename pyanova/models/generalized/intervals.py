@@ -25,6 +25,8 @@ from pyanova.models.generalized.units import Units
 
 _PRECISE = Stopping(1e-12, 1000, descends=True)
 _FARTHEST = 30  # standard errors
+_MOST_APPROACHES = 40
+_SHORTEST_SHARE = 1 / 64
 
 
 class _Profile:
@@ -39,9 +41,21 @@ class _Profile:
         self._known = [fit.scored.coefficients]
 
     def rise(self, value: float) -> float:
-        fit, column = self._fit, self._column
-        nearest = min(self._known, key=lambda own: abs(own[column] - value))
-        start = nearest + self._slopes * (value - nearest[column])
+        """Return the rise at a value, which is infinite if no fit can be brought that far."""
+        share = 1.0
+        for _ in range(_MOST_APPROACHES):
+            nearest = min(self._known, key=lambda own: abs(own[self._column] - value))
+            rise = self._after(nearest, share * (value - nearest[self._column]))
+            if share == 1 and math.isfinite(rise):
+                return rise
+            # A long move can leave the means that the link allows, where several short ones do not.
+            share = min(1, 2 * share) if math.isfinite(rise) else share / 2
+            if share < _SHORTEST_SHARE:
+                break
+        return math.inf
+
+    def _after(self, known: Floats, move: float) -> float:
+        fit, start = self._fit, known + self._slopes * move
         try:
             scored = score(fit.data, fit.family, self._others, _PRECISE, start)
         except ModelError:  # the link cannot go so far
