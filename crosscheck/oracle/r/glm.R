@@ -157,7 +157,23 @@ with_limits_on_profile <- function(limits, frame) {
   limits
 }
 
+# Rao's statistic is a difference of sums. If it is 0, rounding can make it negative, and so untested.
+without_negative_scores <- function(table) {
+  below <- which(table$Rao < 0 & table$Rao > -1e-10 & table$Df > 0)
+  if (length(below) && is_second_run("negative score")) table$Rao[below] <- 0
+  table
+}
+
+# Without residual df the mean square for error is 0 / 0, and not the infinity that rounding makes it.
+without_f_of_saturated <- function(table, frame) {
+  ratios <- grep("^F value", names(table))
+  zeros <- if (length(ratios) && frame$mod$df.residual == 0) which(table[[ratios]] == 0)
+  if (length(zeros) && is_second_run("saturated F")) table[zeros, ratios] <- NaN
+  table
+}
+
 adapt_generalized_models <- function(package) {
+  if (package == "car") tap_result("car", "Anova.glm", without_f_of_saturated)
   if (package == "MASS") {
     tap("MASS", "glm.nb", bquote(control <- .(converged_control)(control)))
     tap("MASS", "theta.ml", bquote(if (isTRUE(.(run)$accurate)) eps <- 1e-9))
@@ -167,6 +183,7 @@ adapt_generalized_models <- function(package) {
     tap("stats", "glm.fit", bquote(control <- .(with_usual_epsilon)(control)))
     tap("stats", "glm.fit", bquote(.(note_unweighted_rows)(weights, family)))
     tap_result("stats", "glm.fit", seen_to_move)
+    tap("stats", "stat.anova", bquote(if (is.data.frame(table)) table <- .(without_negative_scores)(table)))
     tap("stats", "residuals.glm", bquote(on.exit(.(remember_residuals)(returnValue(NULL), object, type))))
     tap("stats", "rstandard.glm", bquote(on.exit(.(remember_residuals)(returnValue(NULL), model, type, infl$hat))))
   }

@@ -10,7 +10,7 @@ import numpy as np
 
 from pyanova.arguments import choose, number, public
 from pyanova.arrays import Floats
-from pyanova.display.numbers import number_label, r_round
+from pyanova.display.numbers import format_number, r_round
 from pyanova.display.results import Result
 from pyanova.errors import ArgumentError, quoted, suggest
 from pyanova.models.generalized.links import LINKS
@@ -38,7 +38,7 @@ class GlmFamily(Result):
     def family(self) -> str:
         """R's name for it."""
         if self.made == NEGATIVE_BINOMIAL:
-            return f"Negative Binomial({number_label(r_round(self.theta, 4))})"
+            return f"Negative Binomial({format_number(r_round(self.theta, 4))})"
         return self.made
 
     def as_r_code(self) -> Node:

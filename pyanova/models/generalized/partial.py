@@ -88,8 +88,9 @@ def _anova(
         "deviance": mod.scored.deviance,
     }[source]
     squares, df = np.append(falls, error), np.append(df, mod.df_residual)
+    mean_square = error / mod.df_residual if mod.df_residual else np.nan
     with np.errstate(all="ignore"):
-        f = np.append(falls / df[:-1] * mod.df_residual / error, np.nan)
+        f = np.append(falls / df[:-1] / mean_square, np.nan)
     columns = {"Sum Sq": squares, "Df": df, "F value" if kind == "II" else "F values": f}
     columns["Pr(>F)"] = f_tail(np.maximum(f, 0), df, mod.df_residual)
     basis = f"Error estimate based on {_ERRORS[source]} \n"
