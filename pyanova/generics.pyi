@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias, TypedDict, TypeVar, Unpack, overload
 from numpy.typing import ArrayLike
 from pandas import DataFrame, Series
 
+from pyanova.agricolae import TreatmentComparison
 from pyanova.annotations import (
     CodingLike,
     Contrasts,
@@ -633,6 +634,16 @@ def plot(
 @overload
 def plot(
     x: BoxCoxProfile | HonestDifferences | GeneralHypotheses | SimultaneousIntervals,
+    *,
+    ax: Panels | None = None,
+    **decorations: Unpack[Decorations],
+) -> Drawing: ...
+@overload
+def plot(
+    x: TreatmentComparison,
+    variation: Literal["range", "IQR", "SE", "SD"] = "range",
+    decreasing: bool = True,
+    horiz: bool = False,
     *,
     ax: Panels | None = None,
     **decorations: Unpack[Decorations],
