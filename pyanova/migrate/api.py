@@ -140,6 +140,7 @@ def api_call(
             by_position(t, "g", node, code, extra[0].rows)
             for node, code in zip(nodes[1:], extra[1:], strict=True)
         ]
+        first = first or extra[0]  # whose labels the result has
     text = call_text(python_name(name), *in_order, *extra, **codes)
     return replace(outcome_of(python_name(name), first, named), text=text, call=call)
 

@@ -70,7 +70,9 @@ def assign(t: Translator, target: Node, value: Code) -> list[str]:
 
 def _bind(t: Translator, name: str, value: Code) -> str:
     scope, text = t.scope, value.text
-    shared = text.isidentifier() or text.endswith("]")
+    if value.kind is Kind.LIST and value.items == () and name in scope.modified:
+        value, text = Code("", Kind.NAMED, is_list=True), "{}"  # it is to be filled by name
+    shared = text.rpartition(".")[2].isidentifier() or text.endswith("]")
     if value.kind in (Kind.FRAME, Kind.MATRIX, Kind.NAMED) and shared:
         if name in scope.modified or any(scope.name_of(k) == text for k in scope.modified):
             text = f"{value.atom}.copy()"  # in R, changing one of the two leaves the other alone
@@ -96,9 +98,10 @@ def _set_member(t: Translator, holder: Node, key: Code, value: Code) -> list[str
     if whole.kind in (Kind.NAMED, Kind.LIST):
         if whole.text != t.scope.name_of(name) or not (is_label(key) or key.kind is Kind.UNKNOWN):
             raise Untranslatable("assignment to a list by position has no translation")
-        start = [f"{whole} = {{}}"] if whole.kind is Kind.LIST else []
+        if whole.kind is Kind.LIST:
+            raise Untranslatable("a name is given to one element of a list that has none")
         t.scope.define(name, Code("", Kind.NAMED))
-        return [*start, f"{whole}[{key}] = {value}"]
+        return [f"{whole}[{key}] = {value}"]
     columns = {**whole.columns, key.value: None} if isinstance(key.value, str) else whole.columns
     if not (is_label(key) or key.kind is Kind.UNKNOWN):
         key = Code(f"{whole}.columns[{positions(key, '')}]")

@@ -12,6 +12,7 @@ from pyanova.design.evaluation import BUILT_IN_NAMES
 from pyanova.design.parts.whole_column import calls_in
 from pyanova.migrate.api import api_call
 from pyanova.migrate.code import (
+    SCALARS,
     Code,
     Columns,
     Kind,
@@ -123,15 +124,27 @@ def _column_bind(t: Translator, dots: RawDots) -> Code:
     return bound_vectors(codes, as_rows=False)
 
 
-@rule("data.frame tibble data_frame", "... stringsAsFactors check.names", raw=True)
+def _with_row_names(table: Code, names: Code) -> Code:
+    if names.kind is Kind.NULL:
+        return frame(f"{table.atom}.reset_index(drop=True)", table.columns)
+    if names.kind in SCALARS:
+        raise Untranslatable("row.names that picks a column has no translation")
+    return frame(f"{table.atom}.set_axis(as_character({names}).tolist())", table.columns)
+
+
+@rule("data.frame tibble data_frame", "... row.names stringsAsFactors check.names", raw=True)
 def data_frame(
     t: Translator,
     dots: RawDots,
     stringsAsFactors: Node | None = None,
     check_names: Node | None = None,
+    row_names: Node | None = None,
     called: str = "cbind",
 ) -> Code:
     """Translate ``data.frame``, whose columns may be named by the code that makes them."""
+    if row_names is not None:
+        table = data_frame(t, dots, stringsAsFactors, check_names, called=called)
+        return _with_row_names(table, t(row_names))
     checked = called == "data.frame" and (check_names is None or t(check_names).value is True)
     whole: list[Code] = []
     named: dict[str, Code] = {}

@@ -68,3 +68,15 @@ rbind(estimate = coef(fit), errors = errors)
 cbind(estimate = coef(summary(fit))[, "Estimate"])
 rbind(first = coef(summary(fit))["(Intercept)", ])
 sqrt(as.numeric(vcov(fit)[1:1, 1:1, drop = FALSE])) * c(1, 2)
+
+{
+  means <- list()
+  for (column in c("x", "k")) means[[column]] <- mean(d[[column]], na.rm = TRUE)
+}
+means
+
+data.frame(u = c(2, 5), row.names = c("p", "q"))
+data.frame(d[c(2, 4), c("x", "k")], row.names = NULL)
+later <- d[6:1, ]
+d$cell <- interaction(later$g, later$second)
+as.character(d$cell)
