@@ -20,9 +20,10 @@ from pyanova.agricolae.results import TreatmentComparison
 from pyanova.agricolae.trials import Trial, trial_of
 from pyanova.annotations import Names
 from pyanova.arguments import public
-from pyanova.arrays import Floats
+from pyanova.arrays import Floats, Integers
 from pyanova.display.layout import series_lines
 from pyanova.distributions.studentized_range import range_critical, range_tail
+from pyanova.errors import warn
 from pyanova.models.linear.model import LinearModel
 
 
@@ -30,12 +31,14 @@ class _Method(NamedTuple):
     """A test's names, and its `exponents` for the spans from 2 to all the means.
 
     The critical values of the `widest_held` spans are raised, if need be, to that before them.
+    One that goes `by_name` counts a pair's span in the order of the treatments' names, as R does.
     """
 
     name: str
     title: str
     exponents: Callable[[Floats], Floats]
     widest_held: int = 0
+    by_name: bool = False
 
 
 _DUNCAN = _Method("Duncan", "Duncan's new multiple range test", lambda spans: spans - 1)
@@ -45,6 +48,7 @@ _REGW = _Method(
     "Ryan, Einot and Gabriel and Welsch multiple range test",
     lambda spans: np.where(spans < spans[-1] - 1, spans / spans[-1], 1),
     widest_held=2,
+    by_name=True,
 )
 
 
@@ -56,16 +60,32 @@ def _critical_values(method: _Method, spans: Floats, alpha: float, df: float) ->
     return critical
 
 
+def _warn_if_names_matter(shown: Floats, proper: Floats, request: Request) -> None:
+    verdicts_differ = (shown <= request.alpha) != (proper <= request.alpha)
+    if (verdicts_differ if request.group else shown != proper).any():
+        warn(
+            f"These are R's {'letters' if request.group else 'p-values'}, and they are not the "
+            "REGW test's: agricolae counts the means that a pair spans in the order of their "
+            "names. For the test itself, number the treatments in the order of their means."
+        )
+
+
 def _range_test(method: _Method, trial: Trial, request: Request) -> TreatmentComparison:
     treatments, unit = trial.treatments, trial.common_error
     spans = np.arange(2.0, len(treatments.levels) + 1)
     critical = _critical_values(method, spans, request.alpha, trial.df)
-    places = np.argsort(falling_order(treatments.means)).astype(float)
-    own = np.abs(differences_of(places)).astype(int) - 1  # each pair's place among the spans
     q = np.abs(differences_of(treatments.means)) / unit
-    within = range_tail(q, spans[own], trial.df, lower=True)
-    p_values = 1 - within ** (1 / method.exponents(spans)[own])
-    pairs = Pairs(treatments, p_values, critical[own] * unit, steps_down=True)
+
+    def pairs_in(order: Integers) -> Pairs:
+        own = np.abs(differences_of(np.argsort(order).astype(float))).astype(int) - 1
+        within = range_tail(q, spans[own], trial.df, lower=True)
+        p_values = 1 - within ** (1 / method.exponents(spans)[own])
+        return Pairs(treatments, p_values, critical[own] * unit, steps_down=True)
+
+    pairs = pairs_in(falling_order(treatments.means))
+    if method.by_name:
+        proper, pairs = pairs, pairs_in(np.arange(len(treatments.levels)))
+        _warn_if_names_matter(pairs.rounded_p, proper.rounded_p, request)
 
     means = treatments.summary(se=trial.errors)
     ranges = pd.DataFrame(
@@ -145,8 +165,8 @@ def REGW_test(
 ) -> TreatmentComparison:
     """Compare raw means by the Ryan-Einot-Gabriel-Welsch test. It is called as `LSD_test` is.
 
-    R counts the span of a pair in the alphabetical order of the treatments, so its answer depends
-    on their names. Here it is counted in the order of the means, as the method requires.
+    R counts the span of a pair in the alphabetical order of the treatments, and not in that of
+    their means. We give R's answer, and warn where that matters.
 
     >>> REGW_test([1, 2, 3, 4, 6, 7, 8, 9], list("aabbccdd"), 12, 1).regw["Table"].round(3).tolist()
     [3.611, 3.773, 4.199]

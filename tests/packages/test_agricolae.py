@@ -149,6 +149,14 @@ def test_regw_of_three_means_is_snk():
     pd.testing.assert_frame_equal(regw.comparison, snk.comparison)
 
 
+@pytest.mark.filterwarnings("error::pyanova.PyanovaWarning")
+def test_regw_warns_only_where_the_names_change_its_answer():
+    y = np.repeat([0, 2.1, 5, 7.3, 12], 3)
+    agricolae.REGW_test(y, np.repeat(list("edcba"), 3), 12, 0.8)
+    with pytest.warns(pv.PyanovaWarning, match="in the order of their names"):
+        agricolae.REGW_test(y, np.repeat(list("aebdc"), 3), 12, 0.8)
+
+
 def test_a_result_is_silent_and_survives_changes_and_pickling(capsys):
     found = agricolae.duncan_test(DESIGN, "A")
     text = repr(found)

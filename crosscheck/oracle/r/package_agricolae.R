@@ -2,30 +2,6 @@
 
 describers <- c(describers, list(group = describe_list))
 
-# REGW.test() counts the means that a pair spans in the order of the treatments' names. So it is
-# asked again, about the same means under names that sort as they do.
-with_spans_of_means <- function(found, frame) {
-  if (!inherits(found, "group")) return(found)
-  means <- found$means[[1]]
-  place <- order(order(-means))
-  if (!is.unsorted(place) || !is_second_run("REGW spans")) return(found)
-  sizes <- found$means[[3]]
-  again <- agricolae::REGW.test(
-    rep(means, sizes), rep(place, sizes), found$statistics$Df, found$statistics$MSerror,
-    alpha = found$parameters$alpha, group = !is.null(found$groups)
-  )
-  if (!is.null(found$groups)) {
-    found$groups[[2]] <- again$groups[[2]]
-    return(found)
-  }
-  ends <- utils::combn(place, 2)
-  rows <- again$comparison[paste(pmin(ends[1, ], ends[2, ]), "-", pmax(ends[1, ], ends[2, ])), ]
-  margins <- (rows$UCL - rows$LCL) / 2
-  difference <- found$comparison$difference
-  found$comparison[-1] <- list(rows$pvalue, rows$signif., difference - margins, difference + margins)
-  found
-}
-
 # These p-values are 1 less the lower tail, which leaves nothing of a small one.
 with_upper_tails_of_design <- function(found, frame) {
   table <- found$ANOVA
@@ -48,7 +24,6 @@ with_upper_tail_of_ranks <- function(found, frame) {
 package_adapters <- c(package_adapters, function(package) {
   if (package != "agricolae") return()
   mend <- function(name, amend) tap_result(package, name, function(found, frame) invisible(amend(found, frame)))
-  mend("REGW.test", with_spans_of_means)
   mend("kruskal", with_upper_tail_of_ranks)
   mend("sp.plot", with_upper_tails_of_design)
   mend("ssp.plot", with_upper_tails_of_design)
