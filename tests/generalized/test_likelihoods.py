@@ -211,3 +211,15 @@ def test_an_aliased_column_stays_so_as_weights_fall_to_zero():
     data |= {"y": [int(k, 16) for k in y], "t": np.array(t.split(), float) / 10}
     fit = pv.glm("y ~ A / B * G:H + offset(log(t))", pv.poisson, data)
     assert (fit.rank, fit.iter, round(fit.deviance, 5)) == (32, 16, 50.04537)  # R 4.5.0
+
+
+def test_glmer_starts_where_the_steps_of_glm_run_off():
+    one = pd.DataFrame({"y": pv.datasets.load("warpbreaks")["breaks"] * 1.0, "x": range(54)})
+    one.loc[53, "y"] = 5000
+    with pytest.raises(pv.ModelError, match="No valid coefficients"):
+        pv.glm("y ~ x", pv.Gamma("log"), one)
+    # Groups that are copies have no variance, so the estimates solve the equations of a glm.
+    copies = pd.concat([one.assign(g=k) for k in "abcde"], ignore_index=True)
+    beta = pv.fixef(pv.glmer("y ~ x + (1 | g)", copies, pv.Gamma("log"), nAGQ=0)).to_numpy()
+    x = np.column_stack([np.ones(54), one["x"]])
+    assert x.T @ (one["y"] / np.exp(x @ beta) - 1) == pytest.approx([0, 0], abs=1e-6)

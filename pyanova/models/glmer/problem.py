@@ -18,10 +18,11 @@ from pyanova.core.least_squares import LeastSquares, least_squares, solve_triang
 from pyanova.design.encoding import Design, as_codes
 from pyanova.design.frame import OFFSET, ModelFrame
 from pyanova.design.values import Factor
+from pyanova.errors import ModelError
 from pyanova.models.generalized.cautions import separation
 from pyanova.models.generalized.families import GlmFamily
 from pyanova.models.generalized.responses import Outcomes, totals_of
-from pyanova.models.generalized.scoring import Stopping, score
+from pyanova.models.generalized.scoring import Scored, Stopping, score
 from pyanova.models.generalized.units import Units, units_of, working
 from pyanova.models.glmer.criterion import Criterion
 from pyanova.models.glmer.elimination import Pattern
@@ -84,6 +85,15 @@ def _units_by_group(
     return units, [as_codes(units.variables[label]) for label in groups]
 
 
+def _without_effects(cells: Units, family: GlmFamily, columns: Integers) -> Scored:
+    """Return a glm to start from, also where R's own steps for one would run off."""
+    try:
+        start = score(cells, family, columns, _START)
+    except ModelError:
+        return score(cells, family, columns, _START._replace(descends=True))
+    return score(cells, family, columns, Stopping(maxit=2)) if start.has_overshot else start
+
+
 def problem_of(
     frame: ModelFrame,
     design: Design,
@@ -99,9 +109,7 @@ def problem_of(
     every = np.arange(len(design.column_names))
     unweighted = triangle(cells.rows(every, cells.y, np.ones(len(cells.y))))
     plain = least_squares(unweighted, len(every))
-    start = score(cells, family, plain.kept, _START)
-    if start.has_overshot:
-        start = score(cells, family, plain.kept, Stopping(maxit=2))
+    start = _without_effects(cells, family, plain.kept)
     cause = separation(cells, family, start)
 
     units, codes = _units_by_group(frame, design, terms, family, outcomes, by_row)
