@@ -45,6 +45,9 @@ from pyanova.settings import OPTIONS
 from pyanova.terms.wald import ignored_blocks
 
 _RULE = "-" * 42
+_TESTS = ("Sum Sq", "num Df", "Error SS", "den Df", "F value", "Pr(>F)")
+_CORRECTIONS = ("GG eps", "Pr(>F[GG])", "HF eps", "Pr(>F[HF])")
+_MAUCHLY = ("Test statistic", "p-value")
 
 Hypothesis = tuple[Floats, pd.DataFrame | None]
 """A between-subject term's scores on all responses, and the within-subject contrasts P."""
@@ -262,36 +265,45 @@ def univariate_strata(tests: TermHypotheses) -> dict[str, pd.DataFrame]:
     return {k: pd.DataFrame(v.values(), list(v), ["Sum Sq", "Df"]) for k, v in strata.items()}
 
 
-def _with_univariate(summary: MultivariateSummary, terms: TermHypotheses) -> MultivariateSummary:
+def univariate_tests(terms: TermHypotheses) -> pd.DataFrame:
+    """Return each term's F test, its corrections and Mauchly's test, under the names of `summary`.
+
+    "Stratum" tells the errors apart. Where sphericity cannot be tested, what concerns it is NaN.
+    """
     fit, hypotheses, _, singular = terms
-    tests, sphericity, corrections, n = [], {}, {}, fit.df_residual
+    rows, n = [], fit.df_residual
     for name, (scores, P) in hypotheses.items():
+        assert P is not None
         basis = _orthonormal(P)
         fit.check_residuals(basis)
         errors, size = fit.residual_root @ basis, basis.shape[1]
         squares, df = total(scores @ basis), np.array([len(scores), n]) * size
         with np.errstate(all="ignore"):
             f = squares / df[0] / (total(errors) / df[1])
-        tests.append([squares, df[0], total(errors), df[1], f, float(f_tail(f, *df))])
+        row = [squares, df[0], total(errors), df[1], f, float(f_tail(f, *df))]
         if size > 1 and name not in singular:
             gg, hf = epsilons(errors, n)
-            p_gg, p_hf = float(f_tail(f, *df * gg)), float(f_tail(f, *df * min(hf, 1)))
-            corrections[name] = [gg, p_gg, hf, p_hf]
-            sphericity[name] = mauchly(errors, n, len(basis))
-    if any(row[2] > 1 for row in corrections.values()):
-        warn("A Huynh-Feldt epsilon above 1 was treated as 1.")
-    headers = ("Sum Sq", "num Df", "Error SS", "den Df", "F value", "Pr(>F)")
-    univariate = replace(_table(headers, tests, list(hypotheses)), _tested_rows=len(tests))
+            row += [gg, float(f_tail(f, *df * gg)), hf, float(f_tail(f, *df * min(hf, 1)))]
+            row += mauchly(errors, n, len(basis))
+        else:
+            row += [np.nan] * len(_CORRECTIONS + _MAUCHLY)
+        rows.append(row)
+    table = pd.DataFrame(rows, list(hypotheses), [*_TESTS, *_CORRECTIONS, *_MAUCHLY], dtype=float)
+    return table.assign(Stratum=[P.columns[0] for _, P in hypotheses.values() if P is not None])
+
+
+def _with_univariate(summary: MultivariateSummary, terms: TermHypotheses) -> MultivariateSummary:
+    tests = univariate_tests(terms)
+    univariate = replace(_table(tests, _TESTS), _tested_rows=len(tests))
     summary = replace(summary, univariate_tests=univariate)
-    if not corrections:
+    corrected = tests.dropna(subset="GG eps")
+    if corrected.empty:
         return summary
-    corrected = ["GG eps", "Pr(>F[GG])", "HF eps", "Pr(>F[HF])"]
-    adjustments = pd.DataFrame(corrections.values(), list(corrections), corrected)
-    mauchly_table = _table(
-        ("Test statistic", "p-value"), list(sphericity.values()), list(sphericity)
-    )
-    return replace(summary, sphericity_tests=mauchly_table, pval_adjustments=adjustments)
+    if (corrected["HF eps"] > 1).any():
+        warn("A Huynh-Feldt epsilon above 1 was treated as 1.")
+    sphericity, adjustments = _table(corrected, _MAUCHLY), corrected[list(_CORRECTIONS)]
+    return replace(summary, sphericity_tests=sphericity, pval_adjustments=adjustments)
 
 
-def _table(headers: Sequence[str], rows: Sequence[Sequence[float]], names: list[str]) -> AnovaTable:
-    return AnovaTable(dict(zip(headers, np.array(rows).T, strict=True)), names)
+def _table(tests: pd.DataFrame, headers: Sequence[str]) -> AnovaTable:
+    return AnovaTable({name: tests[name].to_numpy() for name in headers}, list(tests.index))
