@@ -8,6 +8,10 @@ from typing import Literal, TypeAlias, TypedDict, TypeVar, Unpack, overload
 from numpy.typing import ArrayLike
 from pandas import DataFrame, Series
 
+from pyanova.afex.mixed_results import AfexMixed
+from pyanova.afex.results import AfexAov
+from pyanova.afex.settings import Correction, EffectSize
+from pyanova.afex.tables import AfexTable
 from pyanova.agricolae import TreatmentComparison
 from pyanova.annotations import (
     CodingLike,
@@ -18,6 +22,7 @@ from pyanova.annotations import (
     NaAction,
     Names,
     Numbers,
+    PAdjustment,
     RowValues,
 )
 from pyanova.arrays import Floats
@@ -171,6 +176,10 @@ def summary(
 @overload
 def summary(object: LmerModel, correlation: bool | None = None) -> LmerSummary: ...
 @overload
+def summary(object: AfexAov) -> MultivariateSummary: ...
+@overload
+def summary(object: AfexMixed, correlation: bool | None = None) -> LmerSummary: ...
+@overload
 def summary(object: KenwardRogerComparison) -> KenwardRogerComparison: ...
 @overload
 def summary(object: LmeModel, adjustSigma: bool = True) -> LmeSummary: ...
@@ -242,6 +251,16 @@ def fitted(object: LinearModel | GlmModel | AnyMixedModel | GlsModel) -> Series[
 def fitted(object: LmeModel, level: int | None = None) -> Series[float]: ...
 @overload
 def fitted(object: LmeModel, level: Sequence[int]) -> DataFrame: ...
+@overload
+def fitted(object: AfexAov, append: Literal[False] = False) -> Series[float]: ...
+@overload
+def fitted(object: AfexAov, append: Literal[True], colname_fitted: str = ...) -> DataFrame: ...
+@overload
+def residuals(object: AfexAov, append: Literal[False] = False) -> Series[float]: ...
+@overload
+def residuals(
+    object: AfexAov, append: Literal[True], colname_residuals: str = ...
+) -> DataFrame: ...
 @overload
 def residuals(
     object: LmeModel,
@@ -341,6 +360,23 @@ def anova(
     *others: GlmModel,
     dispersion: float | None = None,
     test: DevianceTest | Literal[False] | None = None,
+) -> AnovaTable: ...
+@overload
+def anova(
+    object: AfexAov,
+    es: EffectSize | Sequence[EffectSize] | None = None,
+    observed: Names | None = None,
+    correction: Correction | None = None,
+    MSE: bool = True,
+    intercept: bool = False,
+    p_adjust_method: PAdjustment | None = None,
+    sig_symbols: Names | None = None,
+) -> AfexTable: ...
+@overload
+def anova(object: AfexMixed, *, sig_symbols: Names | None = None) -> AfexTable: ...
+@overload
+def anova(
+    object: AfexMixed, *others: AfexMixed | AnyMixedModel | LinearModel, refit: bool = False
 ) -> AnovaTable: ...
 @overload
 def Anova(
