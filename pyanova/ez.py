@@ -1,3 +1,0 @@
-"""The ANOVA of the R package ez."""
-
-__all__: list[str] = []
