@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from pyanova.afex import AfexMixed
 from pyanova.classical.contingency import ChiSquaredTest
 from pyanova.diagnostics.powers import PowerTransform
 from pyanova.display.anova_table import AnovaTable
@@ -90,7 +91,7 @@ _BY_FIRST: dict[tuple[str, type], type | Kind] = {
     **{(name, GlmModel): Kind.VECTOR for name in ("coef", "predict")},
     ("confint", GlmModel): Kind.MATRIX,
     ("coef", GlmSummary): Kind.MATRIX,
-    ("summary", MixedModel): LmerSummary,
+    **{("summary", kind): LmerSummary for kind in (MixedModel, AfexMixed)},
     ("step", LmerModel): LmerSelection,
     ("VarCorr", MixedModel): LmerVariances,
     **{(name, MixedModel): GroupTables for name in ("ranef", "coef")},
@@ -133,6 +134,8 @@ def outcome_of(name: str, first: Code | None, arguments: Mapping[str, Node]) -> 
         outcome = Result
     if name == "predict" and ("interval" in arguments or "se_fit" in arguments):
         outcome = Kind.UNKNOWN
+    if outcome is Kind.VECTOR and "append" in arguments:
+        outcome = Kind.UNKNOWN  # afex's residuals, which may then stand beside the data
     if outcome is Kind.VECTOR and operands_of(arguments.get("level"), ":", "c"):
         outcome = Kind.FRAME  # several levels of an lme fit
     return described(outcome or Result)
