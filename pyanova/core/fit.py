@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol, TypeVar, cast
 
@@ -30,7 +30,8 @@ class MeansBasis:
     the weighted model matrix; submodels need it. `intercept_note` is a footnote for estimates that
     involve the intercept. With a `tally`, the frame has a row for each combination of predictors.
     `unadjusted` are the estimates that ``sigmaAdjust=False`` asks for, if the kind has any.
-    `mean_name` heads the means once the `link` is undone.
+    `mean_name` heads the means once the `link` is undone. `response_levels` are the factors that
+    cross to give the `responses`, if the fit knows them, the fastest first.
     """
 
     frame: ModelFrame
@@ -47,6 +48,7 @@ class MeansBasis:
     tally: Tally | None = None
     unadjusted: Estimates | None = None
     mean_name: str = "response"
+    response_levels: Mapping[str, tuple[str, ...]] | None = None
 
 
 class Fit(Protocol):
@@ -100,6 +102,10 @@ class Fit(Protocol):
     def check_residuals(self) -> None:
         """Warn if standard errors from this fit would mislead."""
         return
+
+    def chosen_model(self, model: str) -> Fit:
+        """Return the fit that LS-means are to rest on, where a result holds several."""
+        raise ArgumentError("model applies only to the results of afex's ANOVA functions.")
 
     def means_basis(self, mode: str | None = None) -> MeansBasis:
         """Return what LS-means rest on. `mode` chooses among the kind's rules for df."""

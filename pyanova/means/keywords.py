@@ -157,6 +157,7 @@ class _Reference(TypedDict, total=False):
     rg_limit: int | None
     vcov_: ArrayLike | Callable[..., object] | None
     mode: str | None
+    model: str | None
     lmer_df: str | None
     pbkrtest_limit: float | None
     lmerTest_limit: float | None

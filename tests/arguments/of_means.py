@@ -36,6 +36,7 @@ OF_CONTRASTS = f"""
 GRID = """
     at={'x': 5}; cov_reduce=np.max; cov_keep='x'; !mult_names='it'; !mult_levs={'it': [1, 2]}
     !data=even; regrid='response'; offset=1; !counterfactuals='A'; !rg_limit=2; !mode='df.error'
+    !model='univariate'
     ?sigmaAdjust=False; ?lmer_df='asymptotic'; ?pbkrtest_limit=1; ?lmerTest_limit=1
     ?disable_pbkrtest=True; ?disable_lmerTest=True
     ~nuisance='B'; ~non_nuisance='A'; wt_nuis='proportional', nuisance='B'

@@ -89,6 +89,7 @@ def ref_grid(
     *,
     vcov_: ArrayLike | Callable[..., object] | None = None,
     mode: str | None = None,
+    model: str | None = None,
     lmer_df: str | None = None,
     pbkrtest_limit: float | None = None,
     lmerTest_limit: float | None = None,
@@ -106,7 +107,8 @@ def ref_grid(
     as in R, unless `nesting` states it or is None. Other keywords are those of `update`.
 
     For a fit from `lmer`, `lmer_df` is "kenward-roger", "satterthwaite" or "asymptotic". Each of
-    the first two gives way to the next past 3,000 rows, unless its limit is raised.
+    the first two gives way to the next past 3,000 rows, unless its limit is raised. For repeated
+    measures from afex, `model` is "multivariate" or "univariate".
 
     >>> from pyanova import lm
     >>> fit = lm("y ~ g + x", {"y": [1, 2, 4, 6, 5], "g": list("aabbb"), "x": [1, 3, 2, 5, 4]})
@@ -130,13 +132,14 @@ def ref_grid(
         "disable_lmerTest": disable_lmerTest,
     }
     of_lmer = {name: value for name, value in of_lmer.items() if value is not None}
-    model, at = _basis_of(object, mode, of_lmer, has_vcov=vcov_ is not None), dict(at or {})
-    model = model if flag("sigmaAdjust", sigmaAdjust) else _unadjusted(model)
-    model = replace(model, estimates=replace_covariance(object, model.estimates, vcov_))
-    responses = _response_levels(model, mult_names, mult_levs)
-    model = replace(model, response_factors=tuple(responses))
+    chosen = object if model is None else as_fit(object).chosen_model(model)
+    basis, at = _basis_of(chosen, mode, of_lmer, has_vcov=vcov_ is not None), dict(at or {})
+    basis = basis if flag("sigmaAdjust", sigmaAdjust) else _unadjusted(basis)
+    basis = replace(basis, estimates=replace_covariance(object, basis.estimates, vcov_))
+    responses = _response_levels(basis, mult_names, mult_levs)
+    basis = replace(basis, response_factors=tuple(responses))
     cov_keep = EMM_OPTIONS["cov_keep"] if cov_keep is UNSET else cov_keep
-    predictors = observe(model, cov_keep, keep_all=cov_reduce is False)
+    predictors = observe(basis, cov_keep, keep_all=cov_reduce is False)
     rule_for, formulas = reducers(cov_reduce)
     at = {spelt_as_in(str(name), predictors.observed): values for name, values in at.items()}
     formulas = {name: formula for name, formula in formulas.items() if name not in at}
@@ -167,17 +170,17 @@ def ref_grid(
     grid = Grid(
         layout,
         rows.functions(collapsed),
-        model.estimates,
+        basis.estimates,
         rows.offset() if offset is None else np.full(len(layout), number("offset", offset)),
         counts,
-        inference=Inference(sigma=None if model.sigma is None else (model.sigma,)),
-        meaning=_meaning(model, collapsed, rows),
-        model=model,
+        inference=Inference(sigma=None if basis.sigma is None else (basis.sigma,)),
+        meaning=_meaning(basis, collapsed, rows),
+        model=basis,
         predicted=predicted,
     )
-    detected = detect_transformation(model.frame.terms.formula.left, model.frame.memories)
-    scale = Scale(model.link, detected) if model.link else Scale(detected)
-    grid = replace(grid, scale=scale if scale.second else replace(scale, label=model.mean_name))
+    detected = detect_transformation(basis.frame.terms.formula.left, basis.frame.memories)
+    scale = Scale(basis.link, detected) if basis.link else Scale(detected)
+    grid = replace(grid, scale=scale if scale.second else replace(scale, label=basis.mean_name))
     grid = _with_nesting(grid, nesting, counts, predictors)
     grid = _with_responses(grid, responses, at)
     grid = updated(grid, **(EMM_OPTIONS["ref_grid"] if options is None else options))
@@ -332,6 +335,8 @@ def _response_levels(
         if names is not None or levels is not None:
             raise ArgumentError("mult_names and mult_levs apply only to several responses.")
         return {}
+    if names is None and levels is None:
+        levels = model.response_levels
     if levels is None:
         own = model.responses if all(model.responses) else range(1, len(model.responses) + 1)
         return {(as_list(names) or ["rep.meas"])[0]: tuple(own)}
