@@ -82,7 +82,12 @@ def traceback_of(error: BaseException) -> str:
 def fresh_options() -> Iterator[None]:
     """Start from R's default options, and leave the caller's as they were."""
     defaults = dict.fromkeys(pyanova.emm_options())
-    with _ONE_AT_A_TIME, pyanova.options(OPTIONS.defaults), pyanova.emm_options(defaults):
+    with (
+        _ONE_AT_A_TIME,
+        pyanova.options(OPTIONS.defaults),
+        pyanova.emm_options(defaults),
+        pyanova.afex.afex_options(dict.fromkeys(pyanova.afex.afex_options())),
+    ):
         yield
 
 

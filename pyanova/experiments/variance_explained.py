@@ -18,7 +18,7 @@ from pyanova.display.layout import pad_alike, text_width
 from pyanova.display.numbers import number_label
 from pyanova.display.results import Table, arrays_of
 from pyanova.errors import ArgumentError, ModelError, UnsupportedError, note, suggest, warn
-from pyanova.experiments.variance_sources import Sources, sources_of
+from pyanova.experiments.variance_sources import Sources, Tested, sources_of
 from pyanova.holding import inner
 from pyanova.models.linear.fit import LinearFit
 from pyanova.models.linear.model import LinearModel, ManovaModel
@@ -26,7 +26,7 @@ from pyanova.models.linear.responses import each_response
 from pyanova.models.strata.fit import StratifiedModel
 from pyanova.models.strata.summary import StrataSummary
 
-Analysis: TypeAlias = LinearModel | StratifiedModel | AnovaTable | StrataSummary
+Analysis: TypeAlias = LinearModel | StratifiedModel | AnovaTable | StrataSummary | Tested
 _TITLE = "# Effect Size for ANOVA"
 
 
@@ -87,6 +87,8 @@ def _effect_sizes(model: Analysis, request: _Request) -> EffectSizes:
     ):
         return _of_each_response(inner(model), request)
     sources, name = sources_of(model), request.name
+    if request.observed == []:
+        request = request._replace(observed=list(sources.observed))
     terms, partial = _chosen_terms(sources, request), request.partial
     if sources.errors is None and (not partial or request.observed is not None):
         raise UnsupportedError(

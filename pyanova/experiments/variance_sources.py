@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import pandas as pd
 
@@ -30,10 +30,22 @@ class Sources(NamedTuple):
     errors: pd.DataFrame | None
     type: str = "I"
     shows_groups: bool = False
+    observed: tuple[str, ...] = ()
+
+
+@runtime_checkable
+class Tested(Protocol):
+    """A result that holds a table of tests, as those of afex do."""
+
+    def __tested__(self) -> tuple[AnovaTable, tuple[str, ...]]:
+        """Return the table, and the factors that were observed."""
 
 
 def sources_of(model: object) -> Sources:
     """Return the sources of a fit with one table, or of a table."""
+    if isinstance(model, Tested):
+        tests, observed = model.__tested__()
+        return sources_of(tests)._replace(observed=observed)
     if isinstance(model, StratifiedModel):
         model = generics.summary(model)
     elif isinstance(model, LinearModel):
@@ -48,8 +60,8 @@ def sources_of(model: object) -> Sources:
     if not isinstance(model, AnovaTable):
         raise ArgumentError("Effect sizes need a fit, or its anova() or Anova() table.")
 
-    found = re.search(r"Type (I+)", " ".join(model.heading))
-    kind = found[1] if found else "I"
+    found = re.search(r"Type (I+|[123])", " ".join(model.heading))
+    kind = {"1": "I", "2": "II", "3": "III"}.get(found[1], found[1]) if found else "I"
     if isinstance(model, MultivariateAnova) and inner(model).is_repeated:
         return Sources(*_of_strata(univariate_strata(inner(model))), kind)
     table = model.to_frame()
