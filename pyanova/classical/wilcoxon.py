@@ -63,6 +63,10 @@ class _Ranking:
     correct: bool
     digits: float
 
+    @property
+    def estimated(self) -> str:
+        return "(pseudo)median" if self.y is None else "difference in location"
+
     def _ranks(self, values: Floats) -> Floats:
         if np.isfinite(self.digits):
             digits = count("digits_rank", self.digits, 1)
@@ -97,6 +101,7 @@ class _Ranking:
 
 
 class _Interval(NamedTuple):
+    name: str
     estimate: float
     limits: Floats
     level: float
@@ -111,33 +116,39 @@ def _exact_interval(ranking: _Ranking, level: float) -> _Interval:
     place = max(1, critical_count(law, tail))
     achieved = (1 - level) / tail * law[:place].sum()
     if achieved > 1.5 * (1 - level):
-        level = 1 - signif(achieved, 2)
+        if y is None:  # R rounds this, and its 1 / 8 for three values is a hair too large
+            achieved = signif(achieved + (1e-12 if len(x) == 3 else 0), 2)
+        level = 1 - achieved
         warn(f"The samples are too small for that conf_level. The interval has {level:.2g}.")
     limits = limits_for(ranking.side, shifts[place - 1], shifts[-place])
-    return _Interval(float(np.median(shifts)), limits, level)
+    return _Interval(ranking.estimated, float(np.median(shifts)), limits, level)
 
 
 def _normal_interval(ranking: _Ranking, level: float, mu: float, tolerance: float) -> _Interval:
     side, y = ranking.side, ranking.y
-    x = ranking.x[ranking.x != mu] if y is None else ranking.x
-    if not len(x) or not np.isfinite([*x, *(() if y is None else y)]).all():
-        raise DataError("An interval needs finite values, not all of them equal to mu.")
+    # Going by way of mu rounds as R does, which decides the ties that the search meets.
+    x = ranking.x[ranking.x != mu] - mu + mu if y is None else ranking.x
+    if not np.isfinite([*x, *(() if y is None else y)]).all():
+        raise DataError("An approximate interval needs finite values.")
     ranking = replace(ranking, x=x)
-    least, most = (x.min(), x.max()) if y is None else (x.min() - y.max(), x.max() - y.min())
-    highest, lowest = ranking.z(least), ranking.z(most)
-    if np.isnan([highest, lowest]).any():
+    shifts = x if y is None else np.array([x.min() - y.max(), x.max() - y.min()])
+    least, most = (shifts.min(), shifts.max()) if len(x) else (np.nan, np.nan)
+    if not least < most:
         warn("All values are tied, so there is no interval.")
-        return _Interval(least / 2 + most / 2, limits_for(side, np.nan, np.nan), 0)
+        return _Interval("midrange", least, limits_for(side, np.nan, np.nan), 0)
+    highest, lowest = ranking.z(least), ranking.z(most)
 
     def critical(level: float) -> float:
         return float(-special.ndtri(min(1, tail_for(side, level))))
 
-    def is_reached(z: float) -> bool:
+    def is_reached(alpha: float) -> bool:
+        # R holds "less" to the two-sided tail here.
+        z = -float(special.ndtri(alpha if side == "greater" else alpha / 2))
         return (side == "less" or highest >= z) and (side == "greater" or lowest <= -z)
 
-    if y is None and not is_reached(critical(level)):
+    if y is None and not is_reached(1 - level):
         alpha = 1 - level
-        while alpha < 1 and not is_reached(critical(1 - alpha)):
+        while alpha < 1 and not is_reached(alpha):
             alpha *= 2
         if alpha >= 1 or 1 - level < 0.75 * alpha:
             level = 1 - min(1, alpha)
@@ -152,7 +163,7 @@ def _normal_interval(ranking: _Ranking, level: float, mu: float, tolerance: floa
         (shift_for(critical(level)), shift_for(-critical(level))) if level else (np.median(x),) * 2
     )
     estimate = zero_between(replace(ranking, correct=False).z, least, most, tolerance)
-    return _Interval(estimate, limits_for(side, *ends), level)
+    return _Interval(ranking.estimated, estimate, limits_for(side, *ends), level)
 
 
 def wilcox_test_of(
@@ -197,7 +208,7 @@ def wilcox_test_of(
         if exact
         else _normal_interval(ranking, level, mu, tolerance)
     )
-    estimate = named("(pseudo)median" if y is None else "difference in location", interval.estimate)
+    estimate = named(interval.name, interval.estimate)
     return replace(test, estimate=estimate, conf_int=interval.limits, conf_level=interval.level)
 
 

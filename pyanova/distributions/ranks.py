@@ -63,7 +63,8 @@ def concordance_law(n: int) -> Floats:
 
 def tails_of(law: Floats, value: float) -> tuple[float, float]:
     """Return the probabilities of at most `value`, and of at least it."""
-    return float(law[: round(value) + 1].sum()), float(law[round(value) :].sum())
+    below, above = law[: round(value) + 1].sum(), law[round(value) :].sum()
+    return min(1.0, float(below)), min(1.0, float(above))
 
 
 def critical_count(law: Floats, tail: float) -> int:
