@@ -84,8 +84,10 @@ def friedman_test(
             name = "{}, {} and {}".format(*map(name_of, given.values(), given))
     if table.ndim < 2 or table.shape[1] < 2:
         raise DataError("The test needs at least 2 groups.")
-    df = table.shape[1] - 1
-    centred = pd.DataFrame(table).dropna().rank(axis=1).to_numpy() - (df + 2) / 2
+    df, complete = table.shape[1] - 1, pd.DataFrame(table).dropna()
+    if len(complete) < 2:
+        raise DataError("The test needs at least 2 blocks without missing values.")
+    centred = complete.rank(axis=1).to_numpy() - (df + 2) / 2
     with np.errstate(invalid="ignore"):
         value = df * np.sum(centred.sum(axis=0) ** 2) / np.sum(centred**2)
     statistic, p = named("Friedman chi-squared", value), float(chi_squared_tail(value, df))

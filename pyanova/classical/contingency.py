@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from pyanova.annotations import Alternative, Numbers
-from pyanova.arguments import count, flag, number, probability, public
+from pyanova.arguments import count, flag, number, probability, public, warn_unused
 from pyanova.arrays import Floats
 from pyanova.classical.groups import name_of
 from pyanova.classical.samples import limits_for, named, side_of, tail_for
@@ -134,17 +134,18 @@ def chisq_test(
     if isinstance(counts, pd.Series):
         shares = _shares(p, counts, flag("rescale_p", rescale_p))
         free, df, method = 1 - shares, len(shares) - 1, "Chi-squared test for given probabilities"
+        expected = total * shares
     else:
         if p is not None:
             raise ArgumentError("p goes with a vector of counts, not with a table.")
-        rows, columns = observed.sum(axis=1) / total, observed.sum(axis=0) / total
-        shares, free = np.outer(rows, columns), np.outer(1 - rows, 1 - columns)
+        rows, columns = observed.sum(axis=1), observed.sum(axis=0)
+        expected = np.outer(rows, columns) / total  # in this order, whole counts come out exact
+        shares, free = expected / total, np.outer(1 - rows / total, 1 - columns / total)
         df, method = (len(rows) - 1) * (len(columns) - 1), "Pearson's Chi-squared test"
         simulate = simulate and bool(shares.all())
         if flag("correct", correct) and df == 1 and not simulate:
-            yates = min(0.5, np.abs(observed - total * shares).min())
-            method += " with Yates' continuity correction" if yates > 1e-12 else ""
-    expected = total * shares
+            yates = min(0.5, np.abs(observed - expected).min())
+            method += " with Yates' continuity correction" if yates else ""
 
     def pearson(tables: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -263,6 +264,8 @@ def fisher_test(
     if number("or_", or_) < 0:
         raise ArgumentError("or_ must not be negative.")
     if table.shape == (2, 2):
+        if flag("simulate_p_value", simulate_p_value):
+            warn_unused("fisher_test", ["simulate_p_value"], "A 2 by 2 table is tested exactly.")
         level = probability("conf_level", conf_level) if flag("conf_int", conf_int) else None
         return _two_by_two(test, table, or_, level)
     if side != "two.sided" or or_ != 1:

@@ -30,7 +30,7 @@ from pyanova.design.values import as_numbers
 from pyanova.display.htest import HypothesisTest
 from pyanova.distributions.classical import t_tail
 from pyanova.distributions.ranks import concordance_law, spearman_upper_tail, tails_of
-from pyanova.errors import DataError, FormulaError, warn
+from pyanova.errors import ArgumentError, DataError, FormulaError, warn
 from pyanova.moments import mean
 from pyanova.syntax.deparse import deparse_bare
 
@@ -72,10 +72,8 @@ def _tied_tuples(values: Floats) -> tuple[float, float]:
 def _kendall(x: Floats, y: Floats, side: str, exact: bool, continuity: bool) -> HypothesisTest:
     from scipy.stats import kendalltau
 
-    n, tau = (
-        len(x),
-        float(kendalltau(x, y, method="asymptotic").statistic) if len(x) > 2 else _pearson(x, y),
-    )
+    n = len(x)
+    tau = float(kendalltau(x, y, method="asymptotic").statistic) if n > 2 else _pearson(x, y)
     pairs, triples = n * (n - 1.0), n * (n - 1.0) * (n - 2)
     if exact:
         concordant = round((tau + 1) * pairs / 4)
@@ -88,7 +86,7 @@ def _kendall(x: Floats, y: Floats, side: str, exact: bool, continuity: bool) -> 
         with np.errstate(all="ignore"):
             of_triples = np.float64((triples - x3) * (triples - y3)) / (9 * triples)
             z = score / np.sqrt(of_triples + untied / (2 * pairs))
-        statistic, tails = named("z", z), (special.ndtr(z), special.ndtr(-z))
+        statistic, tails = named("z" if untied else "T", z), (special.ndtr(z), special.ndtr(-z))
     title, p = "Kendall's rank correlation tau", p_value_for(side, *tails)
     return HypothesisTest(title, "", statistic, None, p, side, named("tau", 0), named("tau", tau))
 
@@ -137,18 +135,20 @@ def cor_test(
     0.3333
     """
     side, kind = side_of(alternative), choose("method", method, ["pearson", "kendall", "spearman"])
+    if y is None and not isinstance(x, str):
+        raise ArgumentError('cor_test() needs two vectors, or "~ x + y" and data.')
     source = (y, data, subset, na_action)
     given = _of_formula(x, *source) if isinstance(x, str) else compared(x, *source, paired=True)
     both = np.array([given.x, given.y])
     first, second = both[:, ~np.isnan(both).any(axis=0)]
     if len(first) < (least := 3 if kind == "pearson" else 2):
         raise DataError(f"The test needs at least {least} complete pairs.")
+    if kind == "pearson" and not np.isfinite([first, second]).all():
+        raise DataError("The data have infinite values. Drop them, or use ranks.")
     distinct = min(len(np.unique(first)), len(np.unique(second)))
     if distinct == 1:
         warn("One of the variables is constant, so there is no correlation.")
     if kind == "pearson":
-        if not np.isfinite([first, second]).all():
-            raise DataError("The data have infinite values. Drop them, or use ranks.")
         test = _product_moment(first, second, side, probability("conf_level", conf_level))
         return replace(test, data_name=given.name)
     usual = kind == "spearman" or len(first) < _KENDALL_EXACT_BELOW

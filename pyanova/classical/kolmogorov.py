@@ -64,7 +64,7 @@ def _share_of_orders(m: int, n: int, ends: Floats, distance: float, side: str) -
             gap = taken / m - (step + 1 - taken) / n
             far = {"greater": gap, "less": -gap}.get(side, np.abs(gap)) > distance - 0.5 / (m * n)
             p, inside = p + inside[far].sum(), np.where(far, 0, inside)
-    return min(1.0, p)
+    return min(1.0, float(p))
 
 
 def _two_samples(x: Floats, y: Floats, side: str, exact: bool | None) -> tuple[float, float, bool]:
@@ -118,15 +118,11 @@ def ks_test(
     first, names = np.sort(first), samples.levels or ("x", "y")
     if law is not None and second is None:
         chances = to_numbers("y", law(first, *parameters, **named_parameters))
-        (distance, p, exact), other = (
-            _one_sample(first, chances, side, exact),
-            "the null hypothesis",
-        )
+        distance, p, exact = _one_sample(first, chances, side, exact)
+        other = "the null hypothesis"
     elif law is None and second is not None:
-        (distance, p, exact), other = (
-            _two_samples(first, second, side, exact),
-            f"that of {names[1]}",
-        )
+        distance, p, exact = _two_samples(first, second, side, exact)
+        other = f"that of {names[1]}"
     else:
         raise ArgumentError('Give two samples, or one and a distribution such as y="pnorm".')
     kind = "one" if law else "two"

@@ -17,7 +17,7 @@ from pyanova.display.numbers import format_numbers
 from pyanova.display.results import Parts, Tabular
 from pyanova.distributions.classical import f_critical, t_critical
 from pyanova.distributions.roots import USUAL_TOLERANCE, zero_between
-from pyanova.errors import ArgumentError, quoted
+from pyanova.errors import ArgumentError, quoted, warn
 from pyanova.inputs import to_numbers
 
 _SIG_LEVELS = (1e-10, 1 - 1e-10)
@@ -32,13 +32,8 @@ class PowerCalculation(Parts, Tabular):
     def to_frame(self) -> pd.DataFrame:
         """Return the numbers, in a row for each case."""
         numbers = {k: v for k, v in self._parts.items() if not isinstance(v, str)}
-        return pd.DataFrame(
-            dict(
-                zip(
-                    numbers, np.broadcast_arrays(*map(np.atleast_1d, numbers.values())), strict=True
-                )
-            )
-        )
+        columns = np.broadcast_arrays(*map(np.atleast_1d, numbers.values()))
+        return pd.DataFrame(dict(zip(numbers, columns, strict=True)))
 
     def _lines(self) -> list[str]:
         shown = {k: own for k, own in self._parts.items() if k not in ("note", "method")}
@@ -90,6 +85,8 @@ def _solved(
         )
         if math.isnan(root):
             raise ArgumentError(f"No {wanted} from {low:.3g} to {high:.3g} gives that power.")
+        if root < 100 * tolerance:
+            warn(f"As in R, {wanted} is found only to within {tolerance:.1g}, so it is rough.")
         values[wanted] = root
     return {name: values[name] for name in given}
 

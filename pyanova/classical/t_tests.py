@@ -56,11 +56,10 @@ def mean_difference(samples: Compared, var_equal: bool) -> MeanDifference:
     squares, df = np.array(list(map(sum_of_squares, present))), float(sizes.sum() - len(sizes))
     parts = (squares.sum() / df if pooled else squares / (sizes - 1)) / sizes
     means, error = tuple(map(mean, present)), float(np.sqrt(parts.sum()))
-    if error < 10 * EPSILON * np.abs(means).max():
+    if error <= 10 * EPSILON * np.abs(means).max():
         raise DataError("The data are essentially constant, so there is no t test.")
     if len(sizes) == 2 and not pooled:
-        with np.errstate(invalid="ignore"):
-            df = 1 / np.sum((parts / parts.sum()) ** 2 / (sizes - 1))
+        df = 1 / np.sum((parts / parts.sum()) ** 2 / (sizes - 1))
     return MeanDifference(means, error, df)
 
 
@@ -84,8 +83,7 @@ def t_test_of(
     side, level = side_of(alternative), probability("conf_level", conf_level)
     found = mean_difference(samples, var_equal)
     title, tested, names = _wording(samples, var_equal)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        t = np.float64(found.estimate - number("mu", mu)) / found.error
+    t = (found.estimate - number("mu", mu)) / found.error
     margin = float(t_critical(tail_for(side, level), found.df)) * found.error
     return HypothesisTest(
         title,

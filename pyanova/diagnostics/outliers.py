@@ -15,7 +15,7 @@ from pyanova.display.layout import data_frame_lines
 from pyanova.display.numbers import format_number, signif
 from pyanova.display.results import Tabular
 from pyanova.distributions.classical import t_two_sided
-from pyanova.errors import ModelError
+from pyanova.errors import ArgumentError, ModelError
 from pyanova.models.generalized.fit import GlmModel
 from pyanova.models.linear.model import LinearModel
 
@@ -48,7 +48,7 @@ class OutlierTests(Tabular):
 
 @public
 def outlierTest(
-    model: LinearModel | GlmModel, cutoff: float = 0.05, n_max: int = 10, order: bool = True
+    model: LinearModel | GlmModel, cutoff: float = 0.05, n_max: float = 10, order: bool = True
 ) -> OutlierTests:
     """Test each row of a linear or generalized linear model for a shift in its mean.
 
@@ -58,6 +58,9 @@ def outlierTest(
     >>> outlierTest(lm("y ~ 1", {"y": [1, 2, 3, 2, 30]})).rstudent.round(2).to_dict()
     {4: 30.67}
     """
+    if not isinstance(model, LinearModel | GlmModel) or np.ndim(generics.coef(model)) > 1:
+        raise ArgumentError("outlierTest() takes a fit of one response by lm(), aov() or glm().")
+    most = None if n_max == math.inf else count("n_max", n_max, 1)
     scores = generics.rstudent(model).dropna()
     if scores.empty:
         raise ModelError("The test needs at least 2 residual degrees of freedom.")
@@ -66,6 +69,6 @@ def outlierTest(
     bonferroni = p * len(p)
     rows = np.argsort(p.to_numpy(), kind="stable") if flag("order", order) else np.arange(len(p))
     rows = rows[bonferroni.to_numpy()[rows] <= number("cutoff", cutoff)]
-    listed = rows[: count("n_max", n_max, 1)] if len(rows) else [int(scores.abs().argmax())]
+    listed = rows[:most] if len(rows) else [int(scores.abs().argmax())]
     scores, p, bonferroni = (own.iloc[listed] for own in (scores, p, bonferroni))
     return OutlierTests(scores, p, bonferroni, bool(len(rows)), cutoff)

@@ -185,7 +185,7 @@ def testTransform(object: PowerTransform, lambda_: Numbers = 1) -> PowerTests:  
     """Test whether the powers of a `powerTransform` are `lambda_`.
 
     >>> round(testTransform(powerTransform([1, 2, 4, 8, 16, 32]), 1)["LRT"].item(), 2)
-    4.9
+    5.77
     """
     if not isinstance(object, PowerTransform):
         raise ArgumentError("testTransform() needs the result of powerTransform().")

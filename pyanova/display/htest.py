@@ -45,6 +45,11 @@ class HypothesisTest(Tabular):
         numbers = {str(name): float(value) for part in named for name, value in part.items()}
         return pd.DataFrame([{**numbers, "p.value": self.p_value}])
 
+    @property
+    def _undefined(self) -> str:
+        """R's word for a number that could not be computed."""
+        return "NA" if "correlation" in self.method else "NaN"
+
     def _lines(self) -> list[str]:
         words, width = " ".join(self.method.split()), int(0.9 * OPTIONS["width"]) - 1
         title = textwrap.wrap(words, width, break_on_hyphens=False)
@@ -53,7 +58,7 @@ class HypothesisTest(Tabular):
     def _body_lines(self) -> list[str]:
         digits, width = OPTIONS["digits"], int(0.9 * OPTIONS["width"]) - 1
         parts = [
-            f"{k} = {format_number(v, max(1, digits - 2), na='NaN')}"
+            f"{k} = {format_number(v, max(1, digits - 2), na=self._undefined)}"
             for k, v in self.statistic.items()
         ]
         if self.parameter is not None:
@@ -73,10 +78,10 @@ class HypothesisTest(Tabular):
             claim = self.alternative
             if self.null_value is not None:
                 ((name, value),) = self.null_value.items()
-                claim = f"true {name} is {_RELATIONS[claim]} {format_number(value, 15)}"
+                claim = f"true {name} is {_RELATIONS[claim]} {format_number(value)}"
             lines.append(f"alternative hypothesis: {claim}")
         if self.conf_int is not None and self.conf_level is not None:
-            limits = " ".join(format_numbers(self.conf_int, na="NaN"))
+            limits = " ".join(format_numbers(self.conf_int, na=self._undefined))
             percent = format_number(100 * self.conf_level)
             lines += [f"{percent} percent confidence interval:", f" {limits}"]
         if self.estimate is not None:
