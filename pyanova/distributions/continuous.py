@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pyanova.annotations import Numbers
 from pyanova.arguments import public
 from pyanova.distributions.laws import Law, Values, evaluate, functions_among
-from pyanova.errors import ArgumentError
+from pyanova.errors import ArgumentError, UnsupportedError
 from pyanova.inputs import to_numbers
 
 
@@ -72,7 +72,9 @@ def _gamma(shape: object, rate: object, scale: object) -> Law:
     return Law("gamma", {"shape": shape, "scale": scale}, lambda a, s: {"a": a, "scale": s})
 
 
-def _beta(shape1: object, shape2: object) -> Law:
+def _beta(shape1: object, shape2: object, ncp: object) -> Law:
+    if not _is_central(ncp):
+        raise UnsupportedError("The noncentral beta is not supported: ncp must be 0.")
     return Law("beta", {"shape1": shape1, "shape2": shape2}, lambda a, b: {"a": a, "b": b})
 
 
@@ -322,37 +324,49 @@ def qgamma(
 
 
 @public
-def dbeta(x: Numbers, shape1: ArrayLike, shape2: ArrayLike, log: bool = False) -> Values:
+def dbeta(
+    x: Numbers, shape1: ArrayLike, shape2: ArrayLike, ncp: ArrayLike = 0, log: bool = False
+) -> Values:
     """Return the density of the beta distribution.
 
     >>> round(dbeta(0.25, 2, 3), 4)
     1.6875
     """
-    return evaluate(_beta(shape1, shape2), "x", x, log=log)
+    return evaluate(_beta(shape1, shape2, ncp), "x", x, log=log)
 
 
 @public
 def pbeta(
-    q: Numbers, shape1: ArrayLike, shape2: ArrayLike, lower_tail: bool = True, log_p: bool = False
+    q: Numbers,
+    shape1: ArrayLike,
+    shape2: ArrayLike,
+    ncp: ArrayLike = 0,
+    lower_tail: bool = True,
+    log_p: bool = False,
 ) -> Values:
     """Return the distribution function of the beta distribution.
 
     >>> round(pbeta(0.25, 2, 3), 4)
     0.2617
     """
-    return evaluate(_beta(shape1, shape2), "q", q, lower_tail, log_p)
+    return evaluate(_beta(shape1, shape2, ncp), "q", q, lower_tail, log_p)
 
 
 @public
 def qbeta(
-    p: Numbers, shape1: ArrayLike, shape2: ArrayLike, lower_tail: bool = True, log_p: bool = False
+    p: Numbers,
+    shape1: ArrayLike,
+    shape2: ArrayLike,
+    ncp: ArrayLike = 0,
+    lower_tail: bool = True,
+    log_p: bool = False,
 ) -> Values:
     """Return quantiles of the beta distribution.
 
     >>> round(qbeta(0.9, 2, 3), 4)
     0.6795
     """
-    return evaluate(_beta(shape1, shape2), "p", p, lower_tail, log_p)
+    return evaluate(_beta(shape1, shape2, ncp), "p", p, lower_tail, log_p)
 
 
 @public

@@ -49,6 +49,10 @@ def _is_discrete(law: Scipy) -> bool:
 def _density(law: Scipy, x: Floats, lower: bool, log: bool) -> Floats:
     if not _is_discrete(law):
         values = law.logpdf(x) if log else law.pdf(x)
+        if law.dist.name == "betaprime":  # F, to which SciPy gives no density at 0
+            at_zero = np.where(law.kwds["a"] == 1, 0.0, np.sign(1 - law.kwds["a"]) * np.inf)
+            is_zero = (x == 0) & ~np.isnan(values)
+            values = np.where(is_zero, at_zero if log else np.exp(at_zero), values)
     else:
         is_whole = np.abs(x - np.round(x)) <= _NEARLY_WHOLE * np.maximum(1, np.abs(x))
         if (np.isfinite(x) & ~is_whole).any():
