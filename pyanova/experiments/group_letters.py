@@ -54,8 +54,10 @@ class GroupLetters(Parts, Tabular):
             """The letters by level."""
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the letters, with a row for each level."""
-        return self.Letters.to_frame("Letters")
+        """Return the parts side by side, a row for each level, as ``as.data.frame.list`` does."""
+        matrix: pd.DataFrame = self.LetterMatrix
+        words = pd.DataFrame({name: self[name] for name in self if name != "LetterMatrix"})
+        return words.join(matrix.add_prefix("LetterMatrix.") if matrix.shape[1] > 1 else matrix)
 
     def _lines(self) -> list[str]:
         levels = list(self.Letters.index)

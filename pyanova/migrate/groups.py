@@ -7,9 +7,18 @@ from dataclasses import replace
 
 import pyanova
 from pyanova.display.results import Table
+from pyanova.experiments.group_letters import GroupLetters
 from pyanova.migrate.api import api_call
 from pyanova.migrate.assignments import sides_of
-from pyanova.migrate.code import Code, Kind, Untranslatable, call_text, python_name, with_gaps
+from pyanova.migrate.code import (
+    Code,
+    Kind,
+    Untranslatable,
+    call_text,
+    python_name,
+    string,
+    with_gaps,
+)
 from pyanova.migrate.dplyr import assigned, selection
 from pyanova.migrate.expressions import Translator
 from pyanova.migrate.formulas import data_for
@@ -94,15 +103,31 @@ def _subset(
     return frame(selection(t, rows, [select]).text) if select else rows
 
 
-@rule("as.data.frame as_tibble as.tibble ungroup", "x")
-def _as_data_frame(t: Translator, called: str, x: Code) -> Code:
-    if x.text.startswith(("table(", "tapply(")) or x.kind is Kind.VECTOR:
+@rule("as.data.frame as_tibble as.tibble ungroup", "x", raw=True)
+def _as_data_frame(t: Translator, called: str, x: Node) -> Code:
+    given = with_gaps(t(x))
+    if called == "as.data.frame" and given.text.endswith("Letters") and given.kind is Kind.VECTOR:
+        return frame(f"{given.atom}.to_frame({string(deparse(x))})")
+    if given.text.startswith(("table(", "tapply(")) or given.kind is Kind.VECTOR:
         raise Untranslatable(f"{called}() of a vector or table has no translation")
-    if x.kind is Kind.RESULT:
-        return frame(f"as_data_frame({x})")
-    if x.kind is Kind.FRAME:
-        return replace(x, groups=())
-    return frame(f"{'as_data_frame' if x.kind is Kind.UNKNOWN else 'pd.DataFrame'}({x})")
+    if given.kind is Kind.FRAME:
+        return replace(given, groups=())
+    is_ours = given.kind in (Kind.RESULT, Kind.UNKNOWN)
+    return frame(f"{'as_data_frame' if is_ours else 'pd.DataFrame'}({given})")
+
+
+@rule("as.data.frame.list")
+def _parts_as_columns(t: Translator, x: Code) -> Code:
+    if x.result is not GroupLetters:
+        raise Untranslatable("as.data.frame.list() of this value has no translation")
+    return frame(f"{x.atom}.to_frame()")
+
+
+@rule("extract_p")
+def _adjusted_p_values(t: Translator, x: Code) -> Code:
+    if x.kind is not Kind.MATRIX:
+        raise Untranslatable("extract_p() of anything but one term's table has no translation")
+    return Code(f'{x.atom}["p adj"]', Kind.VECTOR, rows=x.rows)
 
 
 @rule("expand.grid", "... KEEP.OUT.ATTRS stringsAsFactors")

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+import pyanova
+from pyanova.migrate.api import api_call
 from pyanova.migrate.code import (
     SCALARS,
     Code,
@@ -11,13 +15,16 @@ from pyanova.migrate.code import (
     literal,
     positional,
     series,
+    string,
 )
 from pyanova.migrate.expressions import Translator
 from pyanova.migrate.frames import as_frame, by_columns
 from pyanova.migrate.operators import kind_of
-from pyanova.migrate.rules import Dots, rule
+from pyanova.migrate.rules import Dots, RawDots, rule
 from pyanova.models.lme.variance_components import LmeVarCorr
 from pyanova.models.mixed.variances import LmerVariances
+from pyanova.syntax.deparse import deparse
+from pyanova.syntax.nodes import Symbol
 
 _TRIGONOMETRY = "sin cos tan sinh cosh tanh".split()
 _SAME_IN_NUMPY = "abs sqrt exp expm1 log2 log10 log1p floor trunc sign cumsum cumprod".split()
@@ -80,6 +87,15 @@ def _length(t: Translator, called: str, x: Code) -> Code:
     if called == "length" and x.kind in (Kind.FRAME, Kind.MATRIX):
         return Code(f"{x.atom}.shape[1]" if x.kind is Kind.FRAME else f"{x.atom}.size", Kind.NUMBER)
     return literal(1) if x.kind in SCALARS else Code(f"len({x})", Kind.NUMBER)
+
+
+@rule("powerTransform", "...", raw=True)
+def _power_transform(t: Translator, dots: RawDots) -> Code:
+    first = t(dots[0][1]) if dots and dots[0][0] in (None, "object") else None
+    if first is not None and first.kind is Kind.VECTOR and not isinstance(dots[0][1], Symbol):
+        # R names the power by the code of the vector.
+        first = replace(first, text=f"{series(first).atom}.rename({string(deparse(dots[0][1]))})")
+    return api_call(t, "powerTransform", pyanova.powerTransform, dots, first)
 
 
 @rule("as.numeric as.double as.character")
