@@ -43,6 +43,32 @@ with_whole_series <- function(test, frame) {
   test
 }
 
+# R takes these tails from 1, which leaves a small one few digits or none.
+has_lost_digits <- function(test) isTRUE(test$p.value < 1e-6) && is_second_run("complement")
+
+tails_tested <- function(test) if (startsWith(test$alternative, "two")) 2 else 1
+
+with_upper_f_tail <- function(test, frame) {
+  if (!isTRUE(test$statistic > 1) || test$alternative == "less" || !has_lost_digits(test)) return(test)
+  upper <- stats::pf(test$statistic, test$parameter[1], test$parameter[2], lower.tail = FALSE)
+  replace(test, "p.value", tails_tested(test) * unname(upper))
+}
+
+with_mirrored_kendall <- function(test, frame) {
+  if (!identical(names(test$statistic), "T") || !isTRUE(test$estimate > 0) || !has_lost_digits(test)) return(test)
+  mirrored <- stats::cor.test(frame$x, -frame$y, "less", "kendall", exact = TRUE)
+  replace(test, "p.value", tails_tested(test) * mirrored$p.value)
+}
+
+# The sum of Birnbaum and Tingey (1951). This far out, a sample all but never crosses both bounds.
+with_summed_kolmogorov <- function(test, frame) {
+  if (!startsWith(test$method, "Exact one-sample") || !has_lost_digits(test)) return(test)
+  n <- length(frame$x)
+  d <- unname(test$statistic)
+  j <- 0:floor(n * (1 - d))
+  replace(test, "p.value", tails_tested(test) * d * sum(choose(n, j) * (1 - d - j / n)^(n - j) * (d + j / n)^(j - 1)))
+}
+
 # R sums the noncentral F only to 1e-9. It is a Poisson mixture of central ones.
 noncentral_f_tail <- function(q, df1, df2, ncp, lower) {
   if (!isTRUE(all(is.finite(c(q, df1, df2, ncp)), q > 0, ncp >= 0))) return(NULL)
@@ -68,7 +94,9 @@ with_converged_powers <- function(found, frame) {
 
 adapt_tests_on_samples <- function(package) {
   if (package == "stats") {
-    tap_result("stats", "ks.test.default", with_whole_series)
+    tap_result("stats", "ks.test.default", function(test, frame) with_summed_kolmogorov(with_whole_series(test, frame), frame))
+    tap_result("stats", "var.test.default", with_upper_f_tail)
+    tap_result("stats", "cor.test.default", with_mirrored_kendall)
     tap("stats", "pf", bquote(
       if (!missing(ncp) && !log.p && length(exact <- .(noncentral_f_tail)(q, df1, df2, ncp, lower.tail))) return(exact)
     ))
