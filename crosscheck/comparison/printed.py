@@ -63,7 +63,8 @@ def _with_numbers(value: Any, expected: Description) -> Any:
     if expected["type"] == "vector" and "numbers" in expected:
         numbers = decode_numbers(expected["numbers"])
         if isinstance(value, pd.Series):
-            return pd.Series(numbers, value.index)
+            are_counts = value.dtype.kind == "i" and np.array_equal(value, numbers)
+            return value if are_counts else pd.Series(numbers, value.index)
         return float(numbers[0]) if isinstance(value, float) else value
     if expected["type"] == "table" and isinstance(value, pd.DataFrame):
         columns = _columns(dict(enumerate(value.to_numpy().T)), expected)

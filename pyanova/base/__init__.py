@@ -21,6 +21,7 @@ from pyanova.base.frames import (
     row_names,
 )
 from pyanova.base.grouping import aggregate, mutate_by, summarise, table, tapply
+from pyanova.base.overview import summary_of
 from pyanova.base.readers import read_csv, read_delimited, read_excel, read_r, read_table
 from pyanova.base.reshaping import convert, expand_grid, pick, pivot_longer
 from pyanova.base.vectors import (
@@ -41,7 +42,6 @@ from pyanova.base.vectors import (
     sd,
     seq,
     set_levels,
-    summary_of,
     var,
 )
 

@@ -289,26 +289,6 @@ def sd(x: object, na_rm: bool = False) -> np.float64:
 
 
 @public
-def summary_of(x: Vector) -> pd.Series:
-    """Return what R's ``summary`` gives for a vector: six numbers, or the count of each level.
-
-    >>> summary_of([1, 2, 6])["Mean"].item()
-    3.0
-    """
-    values = pd.Series(x)
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        result = values.value_counts(sort=False).rename(label_of)
-    elif values.dtype.kind in "fiu":
-        low, first, median, third, high = quantile(values, na_rm=True)
-        names = ["Min.", "1st Qu.", "Median", "Mean", "3rd Qu.", "Max."]
-        result = pd.Series([low, first, median, values.mean(), third, high], names)
-    else:
-        return pd.Series({"Length": str(len(values)), "Class": "character", "Mode": "character"})
-    gaps = values.isna().sum()
-    return pd.concat([result, pd.Series({"NA's": gaps})]) if gaps else result
-
-
-@public
 def cat(*values: object, sep: str = " ") -> None:
     """Write values as R's ``cat`` does, numbers to seven digits and no new line of its own.
 

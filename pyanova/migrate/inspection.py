@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import pyanova
+from pyanova.base.overview import FrameSummary
 from pyanova.display.results import Parts, Result
 from pyanova.migrate.api import api_call
 from pyanova.migrate.code import (
@@ -76,10 +77,15 @@ def _structure(t: Translator, object: Code) -> Code:
 @rule("summary", "object ...", raw=True)
 def _summary(t: Translator, object: Node, dots: RawDots) -> Code:
     first = t(object)
+    if first.kind is Kind.MATRIX and first.text.startswith(("table(", "tapply(")):
+        raise Untranslatable("summary() of a table has no translation")
     if first.kind in (Kind.FRAME, Kind.MATRIX) or (first.kind is Kind.UNKNOWN and first.rows):
-        return Code(f'print({first.atom}.describe(include="all"), end="\\n\\n")', Kind.ACTION)
-    if first.kind in (Kind.VECTOR, Kind.LITERALS):
-        return Code(f"summary_of({first})", Kind.VECTOR, rows=dots)
+        code = api_call(t, "summary", pyanova.summary, [(None, object), *dots], as_frame(first))
+        return replace(code, result=FrameSummary)
+    if first.kind in (Kind.VECTOR, Kind.LITERALS, Kind.MASK):
+        if dots:
+            raise Untranslatable("summary() of a vector with other arguments has no translation")
+        return Code(f"summary_of({with_gaps(first)})", Kind.VECTOR, rows=dots)
     return api_call(t, "summary", pyanova.summary, [(None, object), *dots], first)
 
 
