@@ -45,7 +45,7 @@ CALLS = {
         exact=False, method='spearman'; continuity=True, method='kendall', exact=False
     """,
     "friedman_test('y ~ hour | id', data=hourly)": """
-        data=hourly[hourly.id != 's01']; subset='hour > 1'
+        data=hourly[hourly.id != 's01']; subset='sex == "F"'
         !na_action='na.fail', data=hourly.assign(y=hourly.y[hourly.id != 's01']) -> missing values
     """,
     "friedman_test([1, 2, 4, 3], list('abab'), list('uuvv'))": """
