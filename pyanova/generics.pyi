@@ -26,6 +26,7 @@ from pyanova.annotations import (
     RowValues,
 )
 from pyanova.arrays import Floats
+from pyanova.base.overview import FrameSummary
 from pyanova.comparisons.general_hypotheses import GeneralHypotheses
 from pyanova.comparisons.glht import HypothesesByGroup
 from pyanova.comparisons.simultaneous import (
@@ -167,6 +168,10 @@ def summary(
 def summary(object: GlmModel, dispersion: float | None = None) -> GlmSummary: ...
 @overload
 def summary(object: GlmerModel, correlation: bool | None = None) -> GlmerSummary: ...
+@overload
+def summary(object: DataFrame, maxsum: int = 7, digits: int | None = None) -> FrameSummary: ...
+@overload
+def summary(object: Series, maxsum: int = 100) -> Series: ...
 @overload
 def summary(object: GlsModel) -> GlsSummary: ...
 @overload

@@ -140,6 +140,11 @@ class Opaque:
 Value = Vector | Table | Cube | Record | Opaque | None
 
 
+def is_overview(value: Value) -> bool:
+    """Return whether a value is the summary of a frame, which a port need not repeat."""
+    return isinstance(value, Record) and value.r_class == "summary.data.frame"
+
+
 def part_named(value: Value, name: str) -> Value:
     """Return a part of a result, if the value is one and has it."""
     return value.parts.get(name) if isinstance(value, Record) else None

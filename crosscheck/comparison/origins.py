@@ -124,7 +124,9 @@ def tag_bare(value: Value) -> None:
         for part in value.parts.values():
             tag_bare(part)
     elif isinstance(value, Vector) and isinstance(value.cells, Numbers) and value.names:
-        if not all(str(name).isdigit() for name in value.names):  # as the rows of the data are
+        is_summary = list(value.names[:4]) == ["Min.", "1st Qu.", "Median", "Mean"]
+        are_rows = all(str(name).isdigit() for name in value.names)
+        if not (is_summary or are_rows):
             value.cells.allowance.absolute[:] = 0
 
 

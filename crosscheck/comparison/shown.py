@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from crosscheck.comparison.described import Opaque
+from crosscheck.comparison.described import Opaque, is_overview
 from crosscheck.comparison.differences import Difference
 from crosscheck.comparison.findings import Findings
 from crosscheck.comparison.ledger import Ledger
@@ -31,9 +31,11 @@ class _Result(NamedTuple):
     def is_heading(self) -> bool:
         return isinstance(self.shown, RText) and self.shown.fixed and not self.decisive
 
-    def is_needed(self, *, text_too: bool) -> bool:
+    def is_needed(self, *, text_too: bool, port: bool) -> bool:
         """Return whether Python fails if it has nothing to answer this with."""
         if isinstance(self.shown, RValue):
+            if port and is_overview(self.shown.value):
+                return False
             return self.shown.value is not None and not isinstance(self.shown.value, Opaque)
         return text_too and not self.shown.fixed and bool(numbers_of(self.shown.text))
 
@@ -89,7 +91,7 @@ def enter_shown(
     # A case's Python may leave all of R's text alone, but not some of it.
     has_text = any(isinstance(own, Said) and numbers_of(own.text) for own in ours)
     text_too = ledger.script or not ledger.judge.port or has_text
-    needed = [result.is_needed(text_too=text_too) for result in theirs]
+    needed = [result.is_needed(text_too=text_too, port=ledger.judge.port) for result in theirs]
     pairs = _pairs(ledger, theirs, ours, needed)
     for i, result in enumerate(theirs):
         verdict = ledger.verdicts[result.statement]

@@ -27,6 +27,7 @@ from crosscheck.comparison.described import (
     Value,
     Vector,
     Words,
+    is_overview,
     is_sorted,
 )
 from crosscheck.comparison.differences import Difference
@@ -45,6 +46,8 @@ def compare_value(c: Context, expected: Value, actual: object, where: str, name:
     """Compare any value, and enter what is found. `name` is its name as a part of a result."""
     if isinstance(expected, Opaque):
         c.found.gaps.append(f"{where}: {expected}")
+    elif c.port and is_overview(expected) and not isinstance(actual, Parts | Mapping):
+        c.found.gaps.append(f"{where}: the summary of a frame is compared only with pyanova's")
     elif c.port and not c.partial and (known := recognise(expected, actual)):
         c.note(where, f"Python's value was read as {known.source}")
         inner = replace(c, partial=True, library_tolerance=known.tolerance, any_order=True)

@@ -28,7 +28,7 @@ def r():
 def test_every_result_is_identical(r, path):
     verdicts = check_script(read_script(path), None, FOLDER, r)
     # Only plots, overviews and the definitions of functions may go uncompared.
-    allowed = ("It draws a plot.", "summary of a frame", "R's function", "`'data.frame':")
+    allowed = ("It draws a plot.", "R's function", "`'data.frame':")
     gaps = [gap for own in verdicts for gap in own.found.gaps if not any(k in gap for k in allowed)]
     assert exit_code(verdicts) == 0 and gaps == [], "\n".join(map(str, verdicts))
 

@@ -132,7 +132,6 @@ describers <- list(
     opaque(class(x)[1])
   },
   POSIXlt = as_vector,
-  table = function(x) if (is.character(x)) opaque("summary of a frame") else describers$default(x),
   formula = function(x) {
     c(as_vector(paste(trimws(deparse(x, width.cutoff = 500)), collapse = " ")), list(formula = scalar(TRUE)))
   },
@@ -163,7 +162,6 @@ describers <- list(
   predictions = function(x) {
     with_facts(as_parts(x, list(predictions = x$values)), errors = rep(x$sigma, length(x$values)))
   },
-  summaryDefault = function(x) as_vector(unclass(x)),
   pwpm = function(x) {
     cells <- trimws(if (is.list(x)) do.call(rbind, unclass(x)) else unclass(x))
     as_parts(x, list(cells = matrix(cells, nrow(cells), dimnames = dimnames(cells))))
