@@ -150,6 +150,8 @@ def data_frame(
     named: dict[str, Code] = {}
     for name, node in dots:
         code = t(node)
+        if name is None and code.kind is Kind.NAMED and code.is_list:
+            code = frame(f"data_frame(**{code.atom})")
         if name is None and code.kind in (Kind.FRAME, Kind.RESULT, Kind.MATRIX):
             if named:
                 whole, named = [*whole, Code(call_text("data_frame", **named))], {}

@@ -42,6 +42,8 @@ from pyanova.models.mixed.restrictions import KenwardRogerComparison
 from pyanova.models.mixed.stepwise import LmerSelection
 from pyanova.models.mixed.summary import LmerSummary
 from pyanova.models.mixed.variances import LmerVariances
+from pyanova.psych.groups import GroupDescriptions
+from pyanova.psych.variables import VariableDescriptions
 from pyanova.syntax.nodes import Node, Symbol, operands_of, word_of
 
 _RESULT_PARTS: dict[tuple[type, str], type] = {
@@ -52,6 +54,10 @@ _RESULT_PARTS: dict[tuple[type, str], type] = {
     (LmerSelection, "fixed"): AnovaTable,
 }
 _LISTS_OF_MATRICES = (HonestDifferences, LmerVariances)
+_LISTS_OF_RESULTS: dict[type, type] = {
+    LettersByTerm: GroupLetters,
+    GroupDescriptions: VariableDescriptions,
+}
 _SERIES_PARTS = (
     "Letters",
     "monospacedLetters",
@@ -115,8 +121,8 @@ def _part(holder: Code, key: str) -> Code:
         return Code(by_key, Kind.MATRIX, rows=object())
     if kind is GroupTables:
         return frame(by_key)
-    if kind is LettersByTerm:
-        return Code(by_key, Kind.RESULT, result=GroupLetters)
+    if kind in _LISTS_OF_RESULTS:
+        return Code(by_key, Kind.RESULT, result=_LISTS_OF_RESULTS[kind])
     if issubclass(kind, Table):
         return column(holder, key)
     if not is_identifier(key.replace(".", "_")) and name not in parts_of(kind):
@@ -143,6 +149,8 @@ def _part(holder: Code, key: str) -> Code:
 
 def is_label(index: Code) -> bool:
     """Return whether an index is known to hold names."""
+    if index.kind is Kind.LITERALS and index.text.startswith(("factor_levels(", "row_names(")):
+        return True
     return index.kind is Kind.TEXT or {item.kind for item in index.items or ()} == {Kind.TEXT}
 
 
@@ -181,7 +189,7 @@ def _element(t: Translator, x: Code, i: Code) -> Code:
             return _vector_part(by_columns(x), i)
         if issubclass(kind, Table):
             return _element(t, as_frame(x), i)
-        inner = EmmGrid if kind is EmmList else Listing
+        inner = EmmGrid if kind is EmmList else _LISTS_OF_RESULTS.get(kind, Listing)
         return Code(f"{x.atom}[{key}]", Kind.RESULT, result=inner)
     if x.kind is Kind.FRAME:
         text = f"{x.atom}[{key}]" if key is i else f"{x.atom}.iloc[:, {key}]"
@@ -220,6 +228,8 @@ def _subscript(
         raise Untranslatable("a matrix is indexed with [ ] and one index that is not a number")
     if holder.kind is Kind.FRAME or (holder.result and issubclass(holder.result, Table)):
         return _table_part(t, x, holder, None, nodes[0], keep_frame=True)
+    if holder.result is GroupLetters and t(nodes[0]).value == "Letters":
+        return Code(f'{{"Letters": {holder.atom}.Letters}}', Kind.NAMED, is_list=True)
     if holder.kind in (Kind.RESULT, Kind.LIST):
         raise Untranslatable("a list is indexed with [ ] and one index")
     return _vector_part(holder, t(nodes[0]))

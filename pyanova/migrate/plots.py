@@ -59,7 +59,8 @@ def _plot(t: Translator, node: Call) -> list[str]:
         raise Untranslatable("qqPlot() of groups has no translation")
     kept = [Argument(key, _count_in(value) if key == "id" else value) for key, value in kept]
     code = api_call(t, name, getattr(pyanova, python_name(name)), kept)
-    line = f"print({code})" if name == "qqPlot" else code.text  # R shows the points that it names
+    names_points = name == "qqPlot" and "id=False" not in code.text
+    line = f"print({code})" if names_points else code.text  # R shows the points that it names
     t.scope.draws = True
     dropped = ", ".join(argument.name or "" for argument in filter(is_styling, node.arguments))
     return [f"# R's styling is left out: {dropped}", line] if dropped else [line]

@@ -33,6 +33,7 @@ SYNONYMS = {
     "anova.gls": "anova",
     "confint.merMod": "confint",
     "rand": "ranova",
+    "dwt": "durbinWatsonTest",
     "lsmeansLT": "ls_means",
     "fixed.effects": "fixef",
     "random.effects": "ranef",
