@@ -21,6 +21,7 @@ from pyanova.errors import ArgumentError, ModelError
 from pyanova.inputs import in_order_of, to_numbers
 
 _ESTIMABILITY_TOLERANCE = 1e-6
+_LEAST_VARIANCE = 1e-15  # in any direction, as a share of the terms that make it up
 
 
 class Covariance(Protocol):
@@ -77,9 +78,10 @@ class DenseCovariance:
 
     def root(self, rows: Floats) -> Floats:
         """Return an upper triangular T with T'T = L V L', for independent rows."""
-        covariance = self.of(rows)
-        upper, failed = lapack.dpotrf(covariance)
-        if failed or not (np.diagonal(upper) ** 2 > 1e-14 * np.diagonal(covariance)).all():
+        upper, failed = lapack.dpotrf(self.of(rows))
+        # Rounding goes with the size of the terms, which may be far above that of their sum.
+        sizes = np.sqrt(DenseCovariance(np.abs(self.matrix)).variances(np.abs(rows)))
+        if failed or (len(rows) and not lapack.dpocon(upper / sizes, 1.0)[0] > _LEAST_VARIANCE):
             raise ModelError("The hypothesis cannot be tested: its covariance matrix is singular.")
         return np.asarray(upper)
 

@@ -29,7 +29,7 @@ from pyanova.core.hypotheses import independent_rows, standardized
 from pyanova.design.codings import position_of
 from pyanova.display.numbers import r_round
 from pyanova.distributions.classical import f_tail
-from pyanova.errors import ArgumentError, ModelError
+from pyanova.errors import ArgumentError, ModelError, warn
 from pyanova.inputs import one_or_each
 from pyanova.means.display.summary_table import EmmSummary, Summary, labelled_summary
 from pyanova.means.grids.averaging import average
@@ -44,6 +44,10 @@ from pyanova.means.reference.predictors import predictors_of
 
 _DEPENDENT = "d: df1 reduced due to linear dependence"
 _NOT_ESTIMABLE = "e: df1 reduced due to non-estimability"
+_SINGULAR = (
+    "Some contrasts have a singular covariance matrix, as with fewer residual df than responses, "
+    "so they have no joint test."
+)
 
 
 class JointTest(NamedTuple):
@@ -83,7 +87,11 @@ def joint_test(grid: Grid, rows: Floats, null: Floats | None = None) -> JointTes
         return JointTest(rows, np.nan, len(rows), 0, dependent, not_estimable)
     kept = estimates.on_kept(rows)
     departures = kept @ estimates.coefficients - null
-    scores = standardized(estimates.covariance, kept, departures[:, None])
+    try:
+        scores = standardized(estimates.covariance, kept, departures[:, None])
+    except ModelError:
+        warn(_SINGULAR)
+        return JointTest(rows[:0], np.nan, len(rows), np.nan, True, not_estimable)
     # With df that vary, emmeans takes the least among orthonormal rows.
     rule = estimates.df
     df = float(np.min(rule(np.linalg.qr(kept.T)[0].T))) if callable(rule) else rule
@@ -214,7 +222,8 @@ def joint_tests(
         for term, term_means in zip(terms, means, strict=True):
             part = term_means.take(term_means.layout.groups(by)[index])
             own[":".join(term)] = joint_test(grid, _interaction_rows(part, term))
-        if flag("showconf", showconf) and not submodel and may_be_confounded:
+        has_untested = any(len(test.rows) < test.df1 for test in own.values())
+        if flag("showconf", showconf) and not submodel and (may_be_confounded or has_untested):
             own["(confounded)"] = _confounded(grid.take(rows), list(own.values()))
         for name, test in own.items():
             if test.df1 or flag("show0df", show0df):
