@@ -24,8 +24,8 @@ WRAPPERS = [
 ]
 OPENING = """# Functions
 
-Search for a function by its name in R. Where Python's differs, R's stands first. `help(f)` has more.
-This page is made from the code by `tests/function_list.py`."""
+Search for a function by its name in R. Where Python's differs, R's stands first.
+`help(f)` has more. This page is made from the code by `tests/function_list.py`."""
 
 
 def arguments(function):

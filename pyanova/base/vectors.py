@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,8 @@ from pyanova.display.labels import label_of
 from pyanova.display.numbers import format_number
 from pyanova.errors import ArgumentError, warn
 from pyanova.inputs import labelled_like
+
+Rounded = TypeVar("Rounded", float, Array, pd.Series, pd.DataFrame)
 
 
 def _like(source: Vector, result: Value) -> Elementwise:
@@ -61,6 +64,23 @@ def as_numeric(x: Vector) -> Elementwise:
     [1.0, 2.0]
     """
     return _like(x, run("as.numeric", x=x))
+
+
+@public
+def rounded(x: Rounded, digits: int) -> Rounded:
+    """Do as R's ``round``, for a number, a vector, a matrix or the numbers of a frame.
+
+    >>> rounded([10.95, 0.25], 1).tolist(), np.round([10.95, 0.25], 1).tolist()
+    ([10.9, 0.2], [11.0, 0.2])
+    """
+    if isinstance(x, pd.DataFrame):
+        table = x.copy()
+        for place, (_, column) in enumerate(x.items()):
+            if column.dtype.kind in "fiu":
+                table.isetitem(place, rounded(column, digits).to_numpy())
+        return cast(Rounded, table)
+    values = as_numbers(run("round", x=np.ravel(x), digits=digits)).reshape(np.shape(x))
+    return cast(Rounded, labelled_like(x, values) if values.ndim == 1 else values[()])
 
 
 @public

@@ -60,6 +60,8 @@ def _plot(t: Translator, node: Call) -> list[str]:
     kept = [Argument(key, _count_in(value) if key == "id" else value) for key, value in kept]
     code = api_call(t, name, getattr(pyanova, python_name(name)), kept)
     names_points = name == "qqPlot" and "id=False" not in code.text
+    if name == "emmip" and "plotit=False" in code.text:
+        return [f"print({code})"]
     line = f"print({code})" if names_points else code.text  # R shows the points that it names
     t.scope.draws = True
     dropped = ", ".join(argument.name or "" for argument in filter(is_styling, node.arguments))

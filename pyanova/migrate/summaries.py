@@ -59,7 +59,8 @@ def _log(t: Translator, x: Code, base: Code | None = None) -> Code:
 def _round(t: Translator, x: Code, digits: Code | None = None) -> Code:
     if x.kind is Kind.RESULT:
         x = as_frame(x)
-    return elementwise("np.round", x, *filter(None, [digits]))
+    # To whole numbers NumPy rounds as R does. To decimals it scales first, which moves ties.
+    return elementwise("rounded", x, digits) if digits else elementwise("np.round", x)
 
 
 @rule(" ".join([*_METHODS, "sd", "var"]), "x ... na.rm")

@@ -80,3 +80,9 @@ data.frame(d[c(2, 4), c("x", "k")], row.names = NULL)
 later <- d[6:1, ]
 d$cell <- interaction(later$g, later$second)
 as.character(d$cell)
+
+round(c(10.95, 0.15, 2.675, NA), 1)
+round(mean(c(10.9, 11)), 1)
+round(data.frame(u = c(10.95, 0.35), n = c(14L, 26L)), 1)
+round(coef(summary(lm(x ~ g, d))), 2)
+round(1250, -2)
