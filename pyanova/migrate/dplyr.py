@@ -42,6 +42,8 @@ def _choices(t: Translator, node: Node) -> list[Code]:
     if isinstance(node, Symbol):
         variable = t.scope.variables.get(node.name)
         return [variable if variable and variable.kind is Kind.LITERALS else literal(node.name)]
+    if name == "!" and (unquoted := operands_of(operands[0], "!")):  # as in !!sym(name)
+        return [t((operands_of(unquoted[0], "sym", "as.name") or unquoted)[0])]
     if name in ("c", "vars", "(") and not any(key for key, _ in getattr(node, "arguments", ())):
         return [choice for operand in operands for choice in _choices(t, operand)]
     if name in ("-", "!") and len(operands) == 1:
@@ -61,7 +63,8 @@ def _choices(t: Translator, node: Node) -> list[Code]:
     raise Untranslatable(f"the selection {deparse(node)} has no translation")
 
 
-def _names(t: Translator, data: Code, nodes: Sequence[Node]) -> Code:
+def selected_names(t: Translator, data: Code, nodes: Sequence[Node]) -> Code:
+    """Return the list of names that a selection of columns means."""
     choices = [choice for node in nodes for choice in _choices(t, node)]
     if all(isinstance(choice.value, str) for choice in choices):
         return listing(choices)
@@ -75,10 +78,10 @@ def _using(
 
     If the names depend on the frame, it is piped, so as not to work it out twice.
     """
-    names = _names(t, data, nodes)
+    names = selected_names(t, data, nodes)
     if names.items is not None or data.text.isidentifier():
         return _then(data, write(data.atom, names))
-    body = write(LAMBDA_ROWS, _names(t, Code(LAMBDA_ROWS), nodes))
+    body = write(LAMBDA_ROWS, selected_names(t, Code(LAMBDA_ROWS), nodes))
     return _then(data, f"{data.atom}.pipe(lambda {LAMBDA_ROWS}: {body})")
 
 
@@ -123,12 +126,13 @@ def _mutate(t: Translator, _data: Node, dots: RawDots) -> Code:
     for index, (_, node) in enumerate(dots):
         if len(operands := operands_of(node, "across")) == 2:
             before = assigned(t, data, dots[:index]) if index else data
-            after = _converted(t, before, operands[0], operands[1])
+            after = converted(t, before, operands[0], operands[1])
             return assigned(t, after, dots[index + 1 :]) if dots[index + 1 :] else after
     return assigned(t, data, dots)
 
 
-def _converted(t: Translator, data: Code, columns: Node, function: Node) -> Code:
+def converted(t: Translator, data: Code, columns: Node, function: Node) -> Code:
+    """Return a frame with a function applied to each of some columns."""
     if data.groups:
         raise Untranslatable("several columns are changed within groups")
     change = t.function(function)
@@ -137,7 +141,7 @@ def _converted(t: Translator, data: Code, columns: Node, function: Node) -> Code
 
 @rule("mutate_at mutate_if", ".tbl .vars .funs", raw=True)
 def _mutate_some(t: Translator, called: str, _tbl: Node, _vars: Node, _funs: Node) -> Code:
-    return _converted(
+    return converted(
         t, as_frame(t(_tbl)), _vars if called == "mutate_at" else call("where", _vars), _funs
     )
 
@@ -153,9 +157,13 @@ def _filter(t: Translator, _data: Node, dots: RawDots) -> Code:
 @rule("select", ".data ...", raw=True)
 def _select(t: Translator, _data: Node, dots: RawDots) -> Code:
     data = as_frame(t(_data))
+    nodes = [node for _, node in dots]
     if data.groups:
-        raise Untranslatable("select() of a grouped frame has no translation")
-    chosen = selection(t, data, [node for _, node in dots])
+        if (items := selected_names(t, data, nodes).items) is None:
+            raise Untranslatable("this select() of a grouped frame has no translation")
+        lacking = [name for name in data.groups if name not in [item.value for item in items]]
+        nodes = [*map(Constant, lacking), *nodes]  # which dplyr keeps, in front
+    chosen = selection(t, data, nodes)
     return _renamed(chosen, [(k, v) for k, v in dots if k]) if any(k for k, _ in dots) else chosen
 
 
@@ -226,13 +234,14 @@ def _ddply(t: Translator, _data: Node, _variables: Node, _fun: Node, dots: RawDo
 
 
 @rule("count tally", "x ...", raw=True)
-def _count(t: Translator, x: Node, dots: RawDots) -> Code:
+def _count(t: Translator, called: str, x: Node, dots: RawDots) -> Code:
     data = as_frame(t(x))
     keys = [*data.groups, *_columns_named(dots)]
     text = call_text(
         "summarise", data, strings(keys), n=f"lambda {LAMBDA_ROWS}: len({LAMBDA_ROWS}.index)"
     )
-    return frame(text, dict.fromkeys([*keys, "n"]))
+    groups = data.groups if called == "count" else data.groups[:-1]
+    return frame(text, dict.fromkeys([*keys, "n"]), groups)
 
 
 @rule("n", "")
