@@ -35,7 +35,7 @@ _LACKING = {
     "plyr": "count rename",
     "prettyR": "describe",
     "questionr": "describe",
-    "rstatix": "eta_squared cohens_d",
+    "rstatix": "eta_squared",
     "sjstats": "r2 icc cohens_f",
 }
 
