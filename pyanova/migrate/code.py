@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import itertools
 import json
 import keyword
 import math
@@ -162,8 +163,9 @@ def mapping(entries: Mapping[str, Code | str]) -> Code:
 def call_text(function: str, /, *arguments: Code | str, **named: Code | str | None) -> str:
     """Return the text of a call, leaving out the named arguments that are None."""
     given = {name: value for name, value in named.items() if value is not None}
-    parts = [*map(str, arguments), *(f"{k}={v}" for k, v in given.items() if is_identifier(k))]
-    if awkward := {k: v for k, v in given.items() if not is_identifier(k)}:
+    plain = list(itertools.takewhile(is_identifier, given))  # the order may be that of columns
+    parts = [*map(str, arguments), *(f"{k}={given[k]}" for k in plain)]
+    if awkward := {k: v for k, v in given.items() if k not in plain}:
         parts.append(f"**{mapping(awkward)}")
     return f"{function}({', '.join(parts)})"
 
@@ -216,3 +218,9 @@ def with_gaps(mask: Code) -> Code:
 def where_true(code: Code) -> Code:
     """Return a condition that is false where R's is missing."""
     return Code(f"is_in({code}, [True])", Kind.MASK) if code.is_logical else code
+
+
+def one_truth(code: Code) -> Code:
+    """Return a condition for ``if``. A vector must have one element, as a one-row test has."""
+    is_series = code.kind is Kind.MASK and code.rows is not None
+    return Code(f"np.asarray({code}).item()", Kind.FLAG) if is_series else code

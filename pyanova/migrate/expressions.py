@@ -181,6 +181,8 @@ class Translator:
         ]
         leading = leading if leading == list(parameters[: len(leading)]) else []
         codes = {name: with_gaps(self(value)) for name, value in matched.items()}
+        if any(code.groups for code in codes.values()):
+            raise Untranslatable(f"{name}() is given a grouped frame, whose groups it would lose")
         named = {self.scope.name_of(k): code for k, code in codes.items() if k not in leading}
         return Code(call_text(self.scope.name_of(name), *(codes[k] for k in leading), **named))
 

@@ -217,7 +217,7 @@ def _subscript(
         return replace(part, text=call_text("update", part, adjust=t(adjust)))
     if len(nodes) == 2:
         keep_frame = drop is not None and t(drop).value is False
-        return _table_part(t, x, holder, nodes[0], nodes[1], keep_frame)
+        return _still_grouped(_table_part(t, x, holder, nodes[0], nodes[1], keep_frame), holder)
     if len(nodes) != 1 or nodes[0] is None:
         raise Untranslatable("arrays of more than two dimensions have no translation")
     if holder.result is LmerVariances:
@@ -227,12 +227,16 @@ def _subscript(
             return _vector_part(by_columns(holder), index)
         raise Untranslatable("a matrix is indexed with [ ] and one index that is not a number")
     if holder.kind is Kind.FRAME or (holder.result and issubclass(holder.result, Table)):
-        return _table_part(t, x, holder, None, nodes[0], keep_frame=True)
+        return _still_grouped(_table_part(t, x, holder, None, nodes[0], keep_frame=True), holder)
     if holder.result is GroupLetters and t(nodes[0]).value == "Letters":
         return Code(f'{{"Letters": {holder.atom}.Letters}}', Kind.NAMED, is_list=True)
     if holder.kind in (Kind.RESULT, Kind.LIST):
         raise Untranslatable("a list is indexed with [ ] and one index")
     return _vector_part(holder, t(nodes[0]))
+
+
+def _still_grouped(part: Code, whole: Code) -> Code:
+    return replace(part, groups=whole.groups) if part.kind is Kind.FRAME else part
 
 
 def _picks_one(index: Code) -> bool:

@@ -17,6 +17,7 @@ from pyanova.migrate.code import (
     call_text,
     listing,
     literal,
+    one_truth,
     positional,
 )
 from pyanova.migrate.expressions import Translator
@@ -196,6 +197,7 @@ def _connective(t: Translator, called: str, e1: Code, e2: Code) -> Code:
 @rule("&& ||", "e1 e2", masks=True)
 def _short_circuit(t: Translator, called: str, e1: Code, e2: Code) -> Code:
     word, power = ("and", Power.AND) if called == "&&" else ("or", Power.OR)
+    e1, e2 = one_truth(e1), one_truth(e2)
     return Code(f"{e1.within(power)} {word} {e2.within(power)}", Kind.FLAG, power)
 
 

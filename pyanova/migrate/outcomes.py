@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from pyanova.afex import AfexMixed
 from pyanova.classical.contingency import ChiSquaredTest
@@ -123,7 +124,8 @@ def outcome_of(name: str, first: Code | None, arguments: Mapping[str, Node]) -> 
     classes = getattr(first.result if first else None, "__mro__", ())
     if name in _LIKE_FIRST and first is not None and not (name == "step" and LmerModel in classes):
         rows = first.rows if name == "droplevels" else first.rows and object()
-        return Code("", first.kind, result=first.result, rows=rows, columns=first.columns)
+        like = Code("", first.kind, result=first.result, rows=rows, columns=first.columns)
+        return replace(like, groups=first.groups)
     outcome = next(
         (_BY_FIRST[name, c] for c in classes if (name, c) in _BY_FIRST), _OUTCOMES.get(name)
     )

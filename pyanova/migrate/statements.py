@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from pyanova.errors import PyanovaError
 from pyanova.migrate.assignments import assign, sides_of
-from pyanova.migrate.code import Code, Kind, Untranslatable, with_gaps
+from pyanova.migrate.code import Code, Kind, Untranslatable, one_truth, with_gaps
 from pyanova.migrate.expressions import Translator
 from pyanova.migrate.frames import as_frame
 from pyanova.migrate.hoisting import hoisted
@@ -162,7 +162,7 @@ class Statements:
             return []  # such as installing a package if it is missing
         scope = self._t.scope
         before = dict(scope.variables)
-        lines = [f"if {self._t(operands[0])}:", *self._block(operands[1], mode)]
+        lines = [f"if {one_truth(self._t(operands[0]))}:", *self._block(operands[1], mode)]
         first, scope.variables = scope.variables, before
         if len(operands) == 3 and operands_of(operands[2], "if"):
             rest = self._lines(operands[2], mode)
