@@ -60,12 +60,16 @@ class Vector:
 
 @dataclass
 class Table:
-    """A matrix, or if `is_frame` a data frame, whose columns need not be in like units."""
+    """A matrix, or if `is_frame` a data frame, whose columns need not be in like units.
+
+    One that `is_by_tukey` has its p-values from the studentized range.
+    """
 
     headers: Sequence[str | None]
     columns: Sequence[Cells]
     rows: Sequence[str | None] | None
     is_frame: bool = False
+    is_by_tukey: bool = False
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -185,7 +189,8 @@ def parse(described: Description) -> Value:
     if kind == "table":
         columns = described["columns"]
         headers = [column["name"] for column in columns]
-        return Table(headers, list(map(_cells, columns)), described["rows"], "frame" in described)
+        cells, rows = list(map(_cells, columns)), described["rows"]
+        return Table(headers, cells, rows, "frame" in described, "tukey" in described)
     if kind == "array":
         shape = tuple(described["dim"])
         labels = described["dimnames"] or [None] * len(shape)

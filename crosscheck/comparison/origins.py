@@ -107,7 +107,7 @@ def tag(value: Value, name: str = "", method: _Method | None = None) -> None:
         for numbers in numbers_in(value):
             _allow(numbers, tolerances.CRITERIA)
     elif isinstance(value, Table):
-        _tag_table(value, method)
+        _tag_table(value, _TUKEY if value.is_by_tukey else method)
     elif isinstance(value, Vector) and isinstance(value.cells, Numbers):
         numbers = value.cells
         if name == "statistic":
