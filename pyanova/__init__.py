@@ -143,8 +143,15 @@ from pyanova.experiments.group_letters import (
 from pyanova.experiments.honest_differences import TukeyHSD
 from pyanova.experiments.level_coefficients import dummy_coef
 from pyanova.experiments.replication import replications
+from pyanova.experiments.standardized_differences import cohens_d, hedges_g
 from pyanova.experiments.term_tables import model_tables
-from pyanova.experiments.variance_explained import eta_squared, omega_squared
+from pyanova.experiments.variance_explained import (
+    cohens_f,
+    cohens_f_squared,
+    epsilon_squared,
+    eta_squared,
+    omega_squared,
+)
 from pyanova.explain.cell_contrasts import cell_means_test, cell_weights, contrast_ss
 from pyanova.explain.cell_table import cell_table
 from pyanova.explain.elimination import backward_eliminate, kimball_bound
@@ -312,6 +319,9 @@ __all__ = [
     "chisq_test",
     "cld",
     "coef",
+    "cohens_d",
+    "cohens_f",
+    "cohens_f_squared",
     "comb_facs",
     "confint",
     "confint_default",
@@ -361,6 +371,7 @@ __all__ = [
     "emmip",
     "emmobj",
     "emtrends",
+    "epsilon_squared",
     "eta_squared",
     "extractAIC",
     "ez",
@@ -387,6 +398,7 @@ __all__ = [
     "glsControl",
     "hatvalues",
     "hccm",
+    "hedges_g",
     "hist",
     "hypotheses",
     "interaction",

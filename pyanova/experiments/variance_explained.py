@@ -1,70 +1,40 @@
-"""``eta_squared`` and ``omega_squared``, as in R's package effectsize."""
+"""``eta_squared`` and its kin, as in R's package effectsize."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from pyanova.arguments import as_list, choose, flag, probability, public
-from pyanova.arrays import Array, Floats, Mask
-from pyanova.design.encoding import INTERCEPT
+from pyanova.arguments import as_list, choose, flag, probability, public, warn_unused
+from pyanova.arrays import Array, Floats
 from pyanova.display.anova_table import AnovaTable
-from pyanova.display.layout import pad_alike, text_width
-from pyanova.display.numbers import number_label
-from pyanova.display.results import Table, arrays_of
-from pyanova.errors import ArgumentError, ModelError, UnsupportedError, note, suggest, warn
-from pyanova.experiments.variance_sources import Sources, Tested, sources_of
+from pyanova.display.results import arrays_of
+from pyanova.errors import ArgumentError, ModelError, UnsupportedError, note
+from pyanova.experiments import variance_shares
+from pyanova.experiments.effect_table import EffectSizes, fixed_bound_note
+from pyanova.experiments.variance_sources import Sources, Tested, sources_of, without_intercept
 from pyanova.holding import inner
+from pyanova.models.gls.fit import GlsModel
 from pyanova.models.linear.fit import LinearFit
 from pyanova.models.linear.model import LinearModel, ManovaModel
 from pyanova.models.linear.responses import each_response
+from pyanova.models.lme.fit import LmeModel
+from pyanova.models.mixed.model import LmerModel
+from pyanova.models.nlme.anova import GlsAnova
 from pyanova.models.strata.fit import StratifiedModel
 from pyanova.models.strata.summary import StrataSummary
 
-Analysis: TypeAlias = LinearModel | StratifiedModel | AnovaTable | StrataSummary | Tested
+_Fitted: TypeAlias = LinearModel | StratifiedModel | LmerModel | LmeModel | GlsModel
+Analysis: TypeAlias = _Fitted | AnovaTable | StrataSummary | GlsAnova | Tested
 _TITLE = "# Effect Size for ANOVA"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class EffectSizes(Table):
-    """The share of variance that each term explains."""
-
-    _title: str = ""
-    _footnote: str = ""
-
-    def _captions(self) -> tuple[Sequence[str], Sequence[str]]:
-        return [self._title], [self._footnote]
-
-    def _lines(self) -> list[str]:
-        shown: dict[str, list[str]] = {}
-        for name, column in self._columns.items():
-            if name == "CI":
-                ends = [
-                    pad_alike((f"{v:.2f}" for v in self._columns[k]), right=True)
-                    for k in ("CI_low", "CI_high")
-                ]
-                intervals = [f"[{a}, {b}]" for a, b in zip(*ends, strict=True)]
-                shown[f"{number_label(100 * column[0])}% CI"] = intervals
-            elif not name.startswith("CI_"):
-                header = re.sub(r"_(partial|generalized)$", r" (\1)", name)
-                shown[header] = [_cell(value) for value in column]
-        columns = [
-            pad_alike([name, *cells], right=i > 0) for i, (name, cells) in enumerate(shown.items())
-        ]
-        header, *body = (" | ".join(row) for row in zip(*columns, strict=True))
-        below = ["", self._footnote] if self._footnote else []
-        return [self._title, "", header, "-" * text_width(header), *body, *below]
-
-
-def _cell(value: str | float) -> str:
-    if isinstance(value, str):
-        return value
-    return f"{value:.2e}" if 0 < abs(value) < 0.01 else f"{value:.2f}"
+_SHARES = {
+    "Eta2": variance_shares.eta,
+    "Omega2": variance_shares.omega,
+    "Epsilon2": variance_shares.epsilon,
+}
 
 
 class _Request(NamedTuple):
@@ -86,39 +56,61 @@ def _effect_sizes(model: Analysis, request: _Request) -> EffectSizes:
         and not isinstance(model, ManovaModel)
     ):
         return _of_each_response(inner(model), request)
-    sources, name = sources_of(model), request.name
+    sources = sources_of(model)
     if request.observed == []:
         request = request._replace(observed=list(sources.observed))
+    if sources.errors is None:
+        request = _only_partial(request, sources)
     terms, partial = _chosen_terms(sources, request), request.partial
-    if sources.errors is None and (not partial or request.observed is not None):
+    share = request.name if request.name in _SHARES else "Eta2"
+    one_way = sources.errors is not None and len(terms) == len(sources.errors) == 1
+    if one_way and partial and request.observed is None:
+        if request.verbose:
+            size = share.lower().replace("2", " squared")
+            note(f"With one term, partial {size} is the same as {size}.")
+        partial = False
+
+    footnotes, name = [], request.name + ("_partial" if partial else "")
+    if request.observed is not None:
+        sizes = variance_shares.generalized_eta(terms, sources, request.observed)
+        name = f"{request.name}_generalized"
+        footnotes.append(f"- Observed variables: {', '.join(request.observed) or 'All'}")
+    else:
+        sizes = _SHARES[share](terms, sources, partial)
+    labels = ["Group", "Parameter"] if sources.shows_groups else ["Parameter"]
+    columns: dict[str, Array] = {key: terms[key].to_numpy(dtype=object) for key in labels}
+    columns[name] = _on_scale(request.name, sizes)
+    if request.ci is not None:
+        limits = variance_shares.limits_of(sizes, terms, request.ci, request.alternative)
+        low, high = _on_scale(request.name, limits)
+        columns |= {"CI": np.full(len(sizes), request.ci), "CI_low": low, "CI_high": high}
+        most = 1 if request.name in _SHARES else np.inf
+        footnotes += fixed_bound_note(request.alternative, 0, most)
+    title = _TITLE if one_way or sources.type is None else f"{_TITLE} (Type {sources.type})"
+    return EffectSizes(columns, None, title, "\n".join(footnotes))
+
+
+def _only_partial(request: _Request, sources: Sources) -> _Request:
+    """Return what can be had from F tests, which have no total."""
+    others = {"partial": not request.partial, "generalized": request.observed is not None}
+    asked = [name for name, is_asked in others.items() if is_asked]
+    if asked and sources.is_multivariate:
         raise UnsupportedError(
             "A multivariate test has only partial effect sizes. For the others, fit with lm() to "
             "have each response on its own, or give Anova() an idata."
         )
-    one_way = sources.errors is not None and len(terms) == len(sources.errors) == 1
-    if one_way and partial and request.observed is None:
-        if request.verbose:
-            size = f"{name.lower()} squared"
-            note(f"With one term, partial {size} is the same as {size}.")
-        partial = False
+    caller = request.name.lower().replace("2", "_squared")
+    warn_unused(caller, asked, "This model has no total sum of squares, so the sizes are partial.")
+    return request._replace(partial=True, observed=None)
 
-    footnotes, suffix = [], "_partial" if partial else ""
-    if request.observed is not None:
-        sizes, suffix = _generalized(terms, sources, request.observed), "_generalized"
-        footnotes.append(f"- Observed variables: {', '.join(request.observed) or 'All'}")
-    else:
-        sizes = (_eta if name == "Eta" else _omega)(terms, sources, partial)
-    labels = ["Group", "Parameter"] if sources.shows_groups else ["Parameter"]
-    columns: dict[str, Array] = {key: terms[key].to_numpy(dtype=object) for key in labels}
-    columns[f"{name}2{suffix}"] = sizes
-    if request.ci is not None:
-        columns |= _interval(sizes, terms, request.ci, request.alternative)
-        if request.alternative == "greater":
-            footnotes.append("- One-sided CIs: upper bound fixed at [1.00].")
-        elif request.alternative == "less":
-            footnotes.append("- One-sided CIs: lower bound fixed at [0.00].")
-    title = _TITLE if one_way else f"{_TITLE} (Type {sources.type})"
-    return EffectSizes(columns, None, title, "\n".join(footnotes))
+
+def _on_scale(name: str, shares: Floats) -> Floats:
+    """Turn shares of variance into Cohen's f or its square, if that is what `name` asks for."""
+    if name in _SHARES:
+        return shares
+    with np.errstate(divide="ignore"):
+        odds = shares / (1 - shares)
+    return odds if name == "Cohens_f2" else np.sqrt(odds)
 
 
 def _of_each_response(fit: LinearFit, request: _Request) -> EffectSizes:
@@ -130,15 +122,11 @@ def _of_each_response(fit: LinearFit, request: _Request) -> EffectSizes:
     return EffectSizes({"Response": responses, **columns}, None, f"{_TITLE} (Type I)")
 
 
-def _effects(terms: pd.DataFrame) -> pd.DataFrame:
-    return terms[terms["Parameter"] != INTERCEPT]
-
-
 def _chosen_terms(sources: Sources, request: _Request) -> pd.DataFrame:
     terms = sources.terms
     if not request.include_intercept:
-        terms = _effects(terms)
-    elif len(_effects(terms)) == len(terms):
+        terms = without_intercept(terms)
+    elif len(without_intercept(terms)) == len(terms):
         raise ArgumentError("include_intercept needs a table that tests it, such as Anova(type=3).")
     elif not request.partial and request.observed is None:
         raise ArgumentError(
@@ -147,84 +135,6 @@ def _chosen_terms(sources: Sources, request: _Request) -> pd.DataFrame:
     if not len(terms):
         raise ModelError("The model has no terms to give effect sizes for.")
     return terms
-
-
-def _total(sources: Sources, column: str) -> float:
-    assert sources.errors is not None
-    return float(_effects(sources.terms)[column].sum() + sources.errors[column].sum())
-
-
-def _eta(terms: pd.DataFrame, sources: Sources, partial: bool) -> Floats:
-    whole = terms["Sum Sq"] + terms["error"] if partial else _total(sources, "Sum Sq")
-    return (terms["Sum Sq"] / whole).to_numpy(dtype=float)
-
-
-def _generalized(terms: pd.DataFrame, sources: Sources, observed: Sequence[str]) -> Floats:
-    """Return Olejnik and Algina's measure: all errors and all observed terms count as noise."""
-    assert sources.errors is not None
-    squares, is_observed = terms["Sum Sq"].to_numpy(dtype=float), np.zeros(len(terms), dtype=bool)
-    for name in observed:
-        is_observed |= _mentions(terms["Parameter"].tolist(), name)
-    noise = float(sources.errors["Sum Sq"].sum()) + np.nansum(squares[is_observed])
-    return np.asarray(squares / (noise + np.where(is_observed, 0, squares)))
-
-
-def _mentions(labels: Sequence[str], name: str) -> Mask:
-    """Return which of the terms have `name` as a word, which is how effectsize finds them."""
-    found = [re.search(rf"(?<!\w){re.escape(name)}(?!\w)", label) is not None for label in labels]
-    if not name or not any(found):
-        raise ArgumentError(f"generalized: {name!r} is in no term. {suggest(name, labels)}")
-    for label, is_found in zip(labels, found, strict=True):
-        if is_found and not re.search(rf"(?<![\w.]){re.escape(name)}(?![\w.])", label):
-            warn(
-                f"As in R, {label} counts as observed, because {name!r} is a part of its name. "
-                "If it is not, rename the variable."
-            )
-    return np.array(found)
-
-
-def _omega(terms: pd.DataFrame, sources: Sources, partial: bool) -> Floats:
-    """Return omega squared; the first of several strata is taken to be that of the subjects."""
-    squares, mean_error = terms["Sum Sq"], terms["error"] / terms["error_df"]
-    if sources.errors is None:
-        whole = squares + terms["error"] + mean_error
-    else:
-        subject_ss, subject_df = sources.errors.iloc[0]
-        if not partial:
-            whole = _total(sources, "Sum Sq") + subject_ss / subject_df
-        elif len(sources.errors) == 1:
-            whole = squares + (_total(sources, "Df") + 1 - terms["Df"]) * mean_error
-        else:
-            within = terms["Group"] != sources.errors.index[0]
-            whole = squares + terms["error"] * within + subject_ss + subject_ss / subject_df
-    return np.asarray(np.maximum((squares - terms["Df"] * mean_error) / whole, 0), dtype=float)
-
-
-def _interval(sizes: Floats, terms: pd.DataFrame, level: float, side: str) -> dict[str, Array]:
-    tail = (1 - level) / 2 if side == "two.sided" else 1 - level
-    df, error_df = terms["Df"].to_numpy(dtype=float), terms["error_df"].to_numpy(dtype=float)
-    low = np.zeros(len(sizes)) if side == "less" else _limit(sizes, df, error_df, 1 - tail)
-    high = np.ones(len(sizes)) if side == "greater" else _limit(sizes, df, error_df, tail)
-    return {"CI": np.full(len(sizes), level), "CI_low": low, "CI_high": high}
-
-
-def _limit(sizes: Floats, df: Floats, error_df: Floats, chance: float) -> Floats:
-    """Return the effect sizes at which the observed ones would have this cumulative `chance`."""
-    from scipy.optimize import brentq
-    from scipy.stats import ncf  # special.ncfdtr has only four digits in SciPy 1.12
-
-    def solve(size: float, df1: float, df2: float) -> float:
-        if not 0 < size < 1:
-            return size
-        f = size / df1 / ((1 - size) / df2)
-
-        def miss(share: float) -> float:
-            return float(np.nan_to_num(ncf.cdf(f, df1, df2, df2 * share / (1 - share)))) - chance
-
-        reach = 20 * f * df1 + 200
-        return brentq(miss, 0, reach / (reach + df2), xtol=1e-14) if miss(0) > 0 else 0.0
-
-    return np.array([solve(*row) for row in zip(sizes, df, error_df, strict=True)])
 
 
 def _request(
@@ -268,6 +178,9 @@ def eta_squared(
     ``idata``. Other multivariate tests give the partial size of their approximate F, and `lm` of
     several responses gives a table for each.
 
+    Fits of `lmer` (Type III), `lme` and `gls` (Type I) have only partial sizes, which come from the
+    F and the df of their `anova` table. For another type or other df, pass that table.
+
     The intervals come from the noncentral F distribution, and are one-sided unless
     ``alternative="two.sided"``.
 
@@ -276,7 +189,7 @@ def eta_squared(
     >>> eta_squared(fit, partial=False)["Eta2"].round(4).tolist()
     [0.8305]
     """
-    request = _request("Eta", partial, generalized, ci, alternative, verbose, include_intercept)
+    request = _request("Eta2", partial, generalized, ci, alternative, verbose, include_intercept)
     return _effect_sizes(model, request)
 
 
@@ -297,5 +210,75 @@ def omega_squared(
     >>> omega_squared(fit, partial=False)["Omega2"].round(4).tolist()
     [0.6875]
     """
-    request = _request("Omega", partial, False, ci, alternative, verbose, include_intercept)
+    request = _request("Omega2", partial, False, ci, alternative, verbose, include_intercept)
     return _effect_sizes(model, request)
+
+
+@public
+def epsilon_squared(
+    model: Analysis,
+    partial: bool = True,
+    ci: float | None = 0.95,
+    alternative: str = "greater",
+    verbose: bool = True,
+    *,
+    include_intercept: bool = False,
+) -> EffectSizes:
+    """Return (partial) epsilon squared, which adjusts `eta_squared` as R squared is adjusted.
+
+    >>> from pyanova import lm
+    >>> fit = lm("y ~ g", {"y": [1, 2, 4, 6], "g": list("aabb")})
+    >>> epsilon_squared(fit, partial=False)["Epsilon2"].round(4).tolist()
+    [0.7458]
+    """
+    request = _request("Epsilon2", partial, False, ci, alternative, verbose, include_intercept)
+    return _effect_sizes(model, request)
+
+
+@public
+def cohens_f(
+    model: Analysis,
+    partial: bool = True,
+    squared: bool = False,
+    model2: None = None,
+    ci: float | None = 0.95,
+    alternative: str = "greater",
+    verbose: bool = True,
+    *,
+    include_intercept: bool = False,
+) -> EffectSizes:
+    """Return (partial) Cohen's f, the root of the odds of `eta_squared`.
+
+    >>> from pyanova import lm
+    >>> fit = lm("y ~ g", {"y": [1, 2, 4, 6], "g": list("aabb")})
+    >>> cohens_f(fit, partial=False)["Cohens_f"].round(4).tolist()
+    [2.2136]
+    """
+    if model2 is not None:
+        raise UnsupportedError("model2 is not supported. Use anova() to compare two fits.")
+    name = "Cohens_f2" if flag("squared", squared) else "Cohens_f"
+    request = _request(name, partial, False, ci, alternative, verbose, include_intercept)
+    return _effect_sizes(model, request)
+
+
+@public
+def cohens_f_squared(
+    model: Analysis,
+    partial: bool = True,
+    squared: bool = True,
+    model2: None = None,
+    ci: float | None = 0.95,
+    alternative: str = "greater",
+    verbose: bool = True,
+    *,
+    include_intercept: bool = False,
+) -> EffectSizes:
+    """Return the square of `cohens_f`.
+
+    >>> from pyanova import lm
+    >>> fit = lm("y ~ g", {"y": [1, 2, 4, 6], "g": list("aabb")})
+    >>> cohens_f_squared(fit, partial=False)["Cohens_f2"].round(4).tolist()
+    [4.9]
+    """
+    settings = partial, squared, model2, ci, alternative, verbose
+    return cohens_f(model, *settings, include_intercept=include_intercept)

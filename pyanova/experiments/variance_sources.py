@@ -9,13 +9,27 @@ from typing import NamedTuple, Protocol, runtime_checkable
 import pandas as pd
 
 from pyanova import generics
+from pyanova.design.encoding import INTERCEPT
 from pyanova.display.anova_table import AnovaTable
+from pyanova.display.results import captions_of
 from pyanova.errors import ArgumentError, ModelError, UnsupportedError
 from pyanova.holding import inner
+from pyanova.models.generalized.fit import GlmModel
+from pyanova.models.glmer.model import GlmerModel
+from pyanova.models.gls.fit import GlsModel
 from pyanova.models.linear.model import LinearModel
+from pyanova.models.lme.fit import LmeModel
+from pyanova.models.mixed.fitting import as_lmerModLmerTest
+from pyanova.models.mixed.model import LmerModel
 from pyanova.models.multivariate.repeated_measures import MultivariateAnova, univariate_strata
+from pyanova.models.nlme.anova import GlsAnova
 from pyanova.models.strata.fit import StratifiedModel
 from pyanova.models.strata.summary import StrataSummary
+
+_NO_TERMS = (
+    "Effect sizes need a fit, or a table with a row for each term, such as those of anova() and "
+    "Anova(). It must have sums of squares, or F tests with their denominator df."
+)
 
 
 class Sources(NamedTuple):
@@ -28,8 +42,9 @@ class Sources(NamedTuple):
 
     terms: pd.DataFrame
     errors: pd.DataFrame | None
-    type: str = "I"
+    type: str | None = "I"
     shows_groups: bool = False
+    is_multivariate: bool = False
     observed: tuple[str, ...] = ()
 
 
@@ -41,15 +56,35 @@ class Tested(Protocol):
         """Return the table, and the factors that were observed."""
 
 
+def without_intercept(terms: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of `Sources.terms` that are effects."""
+    return terms[terms["Parameter"] != INTERCEPT]
+
+
+def _table_of(model: object) -> object:
+    """Return the table that effectsize takes for a fit, and anything else as it is."""
+    if isinstance(model, GlmModel | GlmerModel):
+        raise UnsupportedError(
+            "As in R, effect sizes need F tests, which this fit does not have. For a glm(), pass "
+            'Anova(fit, test_statistic="F"); or see performance.r2().'
+        )
+    if isinstance(model, StratifiedModel):
+        return generics.summary(model)
+    if isinstance(model, LmerModel):
+        return generics.anova(as_lmerModLmerTest(model))
+    if isinstance(model, LinearModel | LmeModel | GlsModel):
+        return generics.anova(model)
+    return model
+
+
 def sources_of(model: object) -> Sources:
     """Return the sources of a fit with one table, or of a table."""
     if isinstance(model, Tested):
         tests, observed = model.__tested__()
         return sources_of(tests)._replace(observed=observed)
-    if isinstance(model, StratifiedModel):
-        model = generics.summary(model)
-    elif isinstance(model, LinearModel):
-        model = generics.anova(model)
+    model = _table_of(model)
+    if isinstance(model, GlsAnova):
+        return _of_nlme(model)
     if isinstance(model, StrataSummary):
         if not all(isinstance(model[k], AnovaTable) and "Sum Sq" in model[k] for k in model):
             raise UnsupportedError(
@@ -68,11 +103,22 @@ def sources_of(model: object) -> Sources:
     if {"Sum Sq", "Df"} <= set(table):
         return Sources(*_of_strata({"": table}), kind)
     if "den Df" in table and "Res.Df" not in table and ("approx F" in table or "F" in table):
-        return Sources(_of_tests(table.drop(index="Residuals", errors="ignore")), None, kind)
-    raise ArgumentError(
-        "Effect sizes need a fit, or a table of sums of squares or multivariate tests with a row "
-        "for each term, such as those of anova() and Anova()."
-    )
+        tests = table.drop(index="Residuals", errors="ignore")
+        columns = "approx F" if "approx F" in table else "F", "num Df", "den Df"
+        return Sources(_of_tests(tests, *columns), None, kind, is_multivariate=True)
+    for columns in (("F value", "NumDF", "DenDF"), ("F", "Df", "Df.res")):  # lmerTest's and car's
+        if set(columns) <= set(table):
+            return Sources(_of_tests(table, *columns), None, kind)
+    raise ArgumentError(_NO_TERMS)
+
+
+def _of_nlme(tests: GlsAnova) -> Sources:
+    table, heading = tests.to_frame(), " ".join(captions_of(tests)[0])
+    if "F-value" not in table or "F-test for" in heading:
+        raise ArgumentError(_NO_TERMS)
+    if common := re.search(r"Denom\. DF: (\d+)", heading):
+        table["denDF"] = float(common[1])
+    return Sources(_of_tests(table, "F-value", "numDF", "denDF"), None, None)
 
 
 def _of_strata(strata: Mapping[str, pd.DataFrame]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -87,8 +133,7 @@ def _of_strata(strata: Mapping[str, pd.DataFrame]) -> tuple[pd.DataFrame, pd.Dat
     return pd.concat(terms, ignore_index=True), errors
 
 
-def _of_tests(table: pd.DataFrame) -> pd.DataFrame:
-    f = table["approx F" if "approx F" in table else "F"]
-    squares = {"Sum Sq": f * table["num Df"], "Df": table["num Df"]}
-    errors = {"error": table["den Df"], "error_df": table["den Df"]}
+def _of_tests(table: pd.DataFrame, f: str, df: str, error_df: str) -> pd.DataFrame:
+    squares = {"Sum Sq": table[f] * table[df], "Df": table[df]}
+    errors = {"error": table[error_df], "error_df": table[error_df]}
     return pd.DataFrame({"Parameter": table.index, **squares, **errors})
