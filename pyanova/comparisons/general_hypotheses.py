@@ -69,6 +69,7 @@ class GeneralHypotheses(Tabular):
     df: float
     _estimates: Estimates
     _pairs_of: tuple[str, ...] | None = None  # the levels, if these are all pairs of one factor
+    focus: tuple[str, ...] = ()  # the factors that mcp() compares
 
     def to_frame(self) -> pd.DataFrame:
         """Return the estimate of each linear function."""
@@ -240,7 +241,8 @@ def hypotheses_on(
         equations = _equations(estimates.restated(linfct), names)
     df = fit.simultaneous_df if df is None else df
     family = of_equations(fit, estimates, equations, alternative, rhs, df)
-    return replace(family, type=kind, _pairs_of=levels)
+    focus = tuple(linfct.by_factor) if isinstance(linfct, FactorComparisons) else ()
+    return replace(family, type=kind, _pairs_of=levels, focus=focus)
 
 
 @method(generics.coef, GeneralHypotheses)

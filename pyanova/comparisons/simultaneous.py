@@ -204,6 +204,16 @@ class SimultaneousIntervals(Tabular):
         ]
 
 
+def family_of(result: SimultaneousTests | SimultaneousIntervals) -> GeneralHypotheses:
+    """Return the hypotheses that some tests or intervals are about."""
+    return result._family  # noqa: SLF001
+
+
+def procedure_of(tests: SimultaneousTests) -> str:
+    """Return the name of the adjustment, or of the global test."""
+    return tests._procedure  # noqa: SLF001
+
+
 @method(generics.confint, GeneralHypotheses)
 def _confint(
     object: GeneralHypotheses, parm: None = None, level: float = 0.95, calpha: object = None
@@ -232,6 +242,7 @@ class LetterDisplay(Tabular):
     """The `Letters` of each level. As in R they are also in ``mcletters.Letters``."""
 
     Letters: pd.Series[str]
+    xname: str = "level"
 
     @property
     def mcletters(self) -> Parts:
@@ -255,11 +266,12 @@ def _cld(
     Letters: Names = string.ascii_letters,
 ) -> LetterDisplay:
     tests = object if isinstance(object, SimultaneousTests) else _summary(object)
-    levels = paired_levels(tests._family)  # noqa: SLF001
+    levels = paired_levels(family_of(tests))
     if levels is None or "Estimate" not in tests.table:
         raise ArgumentError('Letters need tests of all pairs of one factor, from mcp(A="Tukey").')
     significant = tests.test.pvalues < probability("level", level)
     pairs = np.transpose(np.triu_indices(len(levels), 1))[significant]
     members = fewest_sets(len(levels), pairs.tolist(), backwards=flag("decreasing", decreasing))
     names = np.array(letter_names("".join(as_list(Letters)), members.shape[1]))
-    return LetterDisplay(pd.Series(["".join(names[own]) for own in members], list(levels)))
+    letters = pd.Series(["".join(names[own]) for own in members], list(levels))
+    return LetterDisplay(letters, *family_of(tests).focus)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 import pandas as pd
@@ -82,6 +83,17 @@ def wald_of(estimates: Estimates, rows: Floats, values: Floats) -> float:
     return total(standardized(estimates.covariance, rows, departures[:, None]))
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class LinearHypothesisTable(AnovaTable):
+    """car's table, which also keeps each row of L beta - d: its `value` and standard `error`."""
+
+    _: KW_ONLY
+    terms: tuple[str, ...]
+    rhs: Floats
+    value: Floats
+    error: Floats
+
+
 def hypothesis_table(
     fit: Fit,
     hypothesis: tuple[Floats, Floats],
@@ -90,6 +102,7 @@ def hypothesis_table(
     sums: tuple[float, float] | None = None,
     *,
     replaced: bool,
+    estimates: Estimates | None = None,
 ) -> AnovaTable:
     """Return car's table. `sums` are the residual sum of squares and that of the hypothesis."""
     df, error_df, statistic = len(hypothesis[0]), fit.error_df, np.array([np.nan, wald])
@@ -106,7 +119,18 @@ def hypothesis_table(
     heading = hypothesis_heading(fit, *hypothesis)
     if replaced:
         heading += ("Note: Coefficient covariance matrix supplied.\n",)
-    return AnovaTable(columns, ["1", "2"], heading)
+    if estimates is None:
+        return AnovaTable(columns, ["1", "2"], heading)
+    rows, rhs = hypothesis
+    return LinearHypothesisTable(
+        columns,
+        ["1", "2"],
+        heading,
+        terms=tuple(line.rpartition(" = ")[0] for line in heading[1 : len(rows) + 1]),
+        rhs=rhs,
+        value=rows @ estimates.coefficients - rhs,
+        error=np.sqrt(estimates.covariance.variances(rows)),
+    )
 
 
 def hypothesis_heading(fit: Fit, rows: Floats, values: Floats) -> tuple[str, ...]:
@@ -135,5 +159,8 @@ def _hypothesis_on_any_fit(
         raise ArgumentError("A matrix as rhs applies only to several responses.")
     if test == "F" and np.isinf(fit.error_df):
         note("As in car, this fit gets a chi-squared test: it has no residual df.")
-    wald = wald_of(replace_covariance(model, fit.estimates, vcov_), rows, values)
-    return hypothesis_table(fit, (rows, values), wald, test, replaced=vcov_ is not None)
+    estimates = replace_covariance(model, fit.estimates, vcov_)
+    wald = wald_of(estimates, rows, values)
+    return hypothesis_table(
+        fit, (rows, values), wald, test, replaced=vcov_ is not None, estimates=estimates
+    )

@@ -54,4 +54,6 @@ def _linear_hypothesis(
     estimates, replaced = estimates_for_tests(model, vcov_, white_adjust)
     wald = wald_of(estimates, rows, values)
     sums = None if replaced else (model.rss, wald * model.variance)
-    return hypothesis_table(model, (rows, values), wald, test or "F", sums, replaced=replaced)
+    return hypothesis_table(
+        model, (rows, values), wald, test or "F", sums, replaced=replaced, estimates=estimates
+    )
