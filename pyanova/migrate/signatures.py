@@ -14,7 +14,7 @@ from pyanova.means.reference.reference_grid import GRID_ARGUMENTS
 from pyanova.migrate.code import python_name
 from pyanova.syntax.matching import DOTS
 
-_PASSING_ON = ("pyanova.means", "pyanova.plots")
+_PASSING_ON = ("pyanova.means", "pyanova.plots", "pyanova.broom")
 _PASSED_ON = (
     *GRID_ARGUMENTS,
     *SETTINGS,
