@@ -18,6 +18,7 @@ from pyanova.base.frames import (
     data_frame,
     factor_levels,
     make_names,
+    renumbered,
     row_names,
 )
 from pyanova.base.grouping import aggregate, mutate_by, summarise, table, tapply
@@ -79,6 +80,7 @@ __all__ = [
     "read_r",
     "read_table",
     "recycled",
+    "renumbered",
     "rep",
     "replace",
     "rounded",

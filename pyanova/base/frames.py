@@ -130,6 +130,16 @@ def contrasts_for(x: Vector, coding: CodingLike) -> str | pd.DataFrame:
 
 
 @public
+def renumbered(x: pd.DataFrame) -> pd.DataFrame:
+    """Number the rows anew, as dplyr's verbs do, unless they have names.
+
+    >>> renumbered(pd.DataFrame({"y": [5, 6]}, [7, 3])).index.tolist()
+    [0, 1]
+    """
+    return x.copy() if x.index.inferred_type == "string" else x.reset_index(drop=True)
+
+
+@public
 def row_names(x: pd.Series | pd.DataFrame) -> list[str]:
     """Return the labels of the rows as R has them, numbered from 1 if they have no names.
 

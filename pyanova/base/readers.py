@@ -33,6 +33,7 @@ _NUMBER = re.compile(r"\s*[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|Inf|inf|N
 _DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d")
 _TIME = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?")
 _MOMENT = re.compile(rf"\d{{4}}-\d\d-\d\d([T ]{_TIME.pattern}(Z|[-+]\d\d:?\d\d)?)?")
+_BY_READR = "guess"
 _TRUTH = {k: k[0] in "Tt" for k in ("T", "F", "TRUE", "FALSE", "true", "false", "True", "False")}
 
 
@@ -79,7 +80,8 @@ def _converted(cells: Sequence[str | None], dec: str, kind: str | None) -> Array
             values = np.array(list(map(float, texts)))
             is_whole = all(re.fullmatch(r"\s*[-+]?\d{1,9}\s*", k or "") for k in set(cells))
             return values.astype(np.int64) if is_whole else values
-        if all(cell.strip() in _TRUTH for cell in filled):
+        spellings = _TRUTH if kind in ("logical", _BY_READR) else ("T", "F", "TRUE", "FALSE")
+        if all(cell.strip() in spellings for cell in filled):
             truth = pd.array([_TRUTH.get((cell or "").strip()) for cell in cells], dtype="boolean")
             return truth if truth.isna().any() else truth.to_numpy(bool)
     text = np.array(cells, dtype=object)
@@ -183,7 +185,7 @@ def _guessed(cells: Sequence[str | None], dec: str) -> Array | ExtensionArray:
         if all(map(_TIME.fullmatch, filled)):
             full = column.map(lambda k: f"{k}:00" if k.count(":") == 1 else k, na_action="ignore")
             return pd.to_timedelta(full).dt.total_seconds().to_numpy()
-    return _converted(cells, dec, None)
+    return _converted(cells, dec, _BY_READR)
 
 
 def _unique(names: Sequence[str]) -> list[str]:

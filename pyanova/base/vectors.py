@@ -13,14 +13,14 @@ from pandas.api.extensions import ExtensionArray
 from pyanova.annotations import Column, Elementwise, SizedVector, Vector
 from pyanova.arguments import as_list, public
 from pyanova.arrays import Array, Integers, Mask
-from pyanova.design.data import to_column, to_value
+from pyanova.design.data import row_names, to_column, to_value
 from pyanova.design.evaluation import run
 from pyanova.design.functions.registry import Dots
 from pyanova.design.functions.vectors import selected_rows
 from pyanova.design.values import Factor, Value, as_factor, as_numbers
 from pyanova.display.labels import label_of
 from pyanova.display.numbers import format_number
-from pyanova.errors import ArgumentError, warn
+from pyanova.errors import ArgumentError, suggest, warn
 from pyanova.inputs import labelled_like
 
 Rounded = TypeVar("Rounded", float, Array, pd.Series, pd.DataFrame)
@@ -164,14 +164,27 @@ def seq(
     return from_ + by * np.arange(math.floor((to - from_) / by + 1e-10) + 1)
 
 
+def _places_of(wanted: Sequence[str], names: Sequence[str]) -> Integers:
+    places = {name: place for place, name in reversed(list(enumerate(names)))}
+    if unknown := [name for name in wanted if name not in places]:
+        raise ArgumentError(f"Nothing is called {unknown[0]!r}. {suggest(unknown[0], names)}")
+    return np.array([places[name] for name in wanted], dtype=np.intp)
+
+
 @public
-def positions(index: Vector, length: int) -> Integers:
+def positions(index: Vector, length: int | pd.Series | pd.DataFrame) -> Integers:
     """Turn an R index (from 1, negative to leave out, or logical) into positions from 0.
+
+    In place of its `length`, give what is indexed, if the index may hold the names of its rows.
 
     >>> positions([-1, -3], 4).tolist()
     [1, 3]
     """
     selector = to_value(index, "The index")
+    if isinstance(length, pd.Series | pd.DataFrame):
+        if isinstance(selector, Factor) and selector.kind == "text":
+            return _places_of(list(selector.labels()), row_names(length.index))
+        length = len(length)
     if isinstance(selector, Factor) and selector.kind in ("factor", "ordered"):
         selector = selector.codes + 1  # a factor indexes by its codes
     return selected_rows(selector, length, "The index")[0] if len(selector) else np.empty(0, int)

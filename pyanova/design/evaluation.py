@@ -136,6 +136,8 @@ class Evaluator:
             key = member.value if isinstance(member, Constant) else deparse_bare(member)
             if deparse_bare(holder) not in self.data:
                 raise FormulaError(f"Name the column alone: write {key} instead of {label}.")
+            if node.name == "[[" and isinstance(member, Symbol) and member.name in self.data:
+                key = self.data.raw(member.name)  # a variable that holds the name
             self.data.take(label, Data(self.data.raw(deparse_bare(holder))).raw(str(key)))
         return self._column(label)
 

@@ -36,6 +36,10 @@ def _then(data: Code, text: str) -> Code:
     return frame(text, data.columns, data.groups)
 
 
+def _renumbered(data: Code, text: str) -> Code:
+    return _then(data, f"{text}.pipe(renumbered)")
+
+
 def _choices(t: Translator, node: Node) -> list[Code]:
     """Return a selection of columns as arguments for `pyanova.base.pick`."""
     name, operands = (node.name, node.operands) if isinstance(node, Call) else (None, [])
@@ -151,7 +155,7 @@ def _filter(t: Translator, _data: Node, dots: RawDots) -> Code:
     if any(name for name, _ in dots):
         raise Untranslatable("filter() is given a named argument")
     rows = filtered(t, as_frame(t(_data)), [node for _, node in dots])
-    return _then(rows, f"{rows.atom}.reset_index(drop=True)")
+    return _renumbered(rows, rows.atom)
 
 
 @rule("select", ".data ...", raw=True)
@@ -190,8 +194,8 @@ def _arrange(t: Translator, _data: Node, dots: RawDots) -> Code:
         for own, (_, node) in zip(inner, dots, strict=True)
     ]
     ascending = listing(literal(not own) for own in inner) if any(inner) else None
-    settings = {"ascending": ascending, "kind": '"stable"', "ignore_index": "True"}
-    return _then(data, call_text(f"{data.atom}.sort_values", strings(keys), **settings))
+    settings = {"ascending": ascending, "kind": '"stable"'}
+    return _renumbered(data, call_text(f"{data.atom}.sort_values", strings(keys), **settings))
 
 
 def _columns_named(dots: RawDots) -> tuple[str, ...]:
@@ -259,7 +263,14 @@ def _pull(t: Translator, _data: Node, var: Node) -> Code:
 @rule("drop_na", "data ...", raw=True)
 def _drop_missing(t: Translator, data: Node, dots: RawDots) -> Code:
     whole, names = as_frame(t(data)), strings(_columns_named(dots)) if dots else None
-    return _then(whole, call_text(f"{whole.atom}.dropna", subset=names, ignore_index="True"))
+    return _renumbered(whole, call_text(f"{whole.atom}.dropna", subset=names))
+
+
+@rule("rownames_to_column", ".data var")
+def _row_names_first(t: Translator, _data: Code, var: Code | None = None) -> Code:
+    name, rows = var or literal("rowname"), LAMBDA_ROWS
+    moved = f"{rows}.set_axis(row_names({rows})).reset_index(names={name})"
+    return frame(f"{as_frame(_data).atom}.pipe(lambda {rows}: {moved})")
 
 
 @rule("case_when", "...", raw=True)

@@ -10,7 +10,6 @@ from pyanova import datasets
 from pyanova.errors import ArgumentError
 from pyanova.migrate.api import api_call
 from pyanova.migrate.code import (
-    SCALARS,
     Code,
     Kind,
     Power,
@@ -40,7 +39,7 @@ from pyanova.syntax.nodes import (
     variable_names,
 )
 
-_NEVER_COLUMNS = (*SCALARS, Kind.FRAME, Kind.RESULT, Kind.FUNCTION)
+_LIKE_COLUMNS = (Kind.NUMBER, Kind.VECTOR, Kind.UNKNOWN)
 _CONSTANTS = {
     "T": literal(True),
     "F": literal(False),
@@ -105,11 +104,13 @@ class Translator:
         if variable is None and not known and name in _CONSTANTS:
             return _CONSTANTS[name]
         if scope.masks and name not in scope.parameters:
+            if name == "." and variable is None:
+                return _whole(scope.masks[-1])
             frame = next((m for m in reversed(scope.masks) if name in m.columns), scope.masks[-1])
-            if variable is None or variable.kind not in _NEVER_COLUMNS:
-                if variable is not None and variable.kind in (Kind.VECTOR, Kind.UNKNOWN):
-                    return Code(f"{frame.atom}.get({string(name)}, {variable})")
-                return variable or column(frame, name)
+            if variable is None:
+                return column(frame, name)
+            if variable.kind in _LIKE_COLUMNS:  # in R, a column of that name would mask it
+                return Code(f"{frame.atom}.get({string(name)}, {variable})")
         if variable is not None:
             return variable
         if not scope.masks and (data := built_in_data(name)) and not scope.loaded:
@@ -212,6 +213,13 @@ class Translator:
             problem = f"with {unused[0]}" if unused else "without its usual arguments"
             raise Untranslatable(f"{name}() {problem} has no translation") from None
         return chosen.implementation(self, **arguments)
+
+
+def _whole(frame: Code) -> Code:
+    """Return what magrittr's dot means inside a verb."""
+    if frame.groups:
+        raise Untranslatable("the dot stands for the whole of a grouped frame")
+    return frame
 
 
 def built_in_data(name: str) -> Code | None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import pyanova
 from pyanova.base import make_names
+from pyanova.base.overview import FrameSummary
 from pyanova.design.evaluation import BUILT_IN_NAMES
 from pyanova.design.parts.whole_column import calls_in
 from pyanova.migrate.api import api_call
@@ -40,6 +41,8 @@ def frame(text: str, columns: Columns | None = None, groups: tuple[str, ...] = (
 
 def as_frame(code: Code) -> Code:
     """Return a value as a DataFrame, converting one of pyanova's tables."""
+    if code.result is FrameSummary:
+        raise Untranslatable("the summary of a frame is used as a table of text")
     if code.kind is Kind.RESULT:
         return frame(f"{code.atom}.to_frame()")
     if code.kind is Kind.FRAME:

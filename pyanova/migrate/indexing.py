@@ -5,7 +5,9 @@ from __future__ import annotations
 import dataclasses
 from dataclasses import replace
 
+from pyanova.classical.contingency import ChiSquaredTest
 from pyanova.display.anova_table import AnovaTable
+from pyanova.display.htest import HypothesisTest
 from pyanova.display.results import Listing, Table
 from pyanova.experiments.group_letters import GroupLetters, LettersByTerm
 from pyanova.experiments.honest_differences import HonestDifferences
@@ -138,6 +140,8 @@ def _part(holder: Code, key: str) -> Code:
         return replace(declared_part(kind, name), text=text)
     if name == "coefficients" and "Summary" in kind.__name__:
         return Code(text, Kind.MATRIX, rows=object())
+    if kind is ChiSquaredTest and name in ("observed", "expected", "residuals", "stdres"):
+        return Code(text, Kind.MATRIX, rows=object())
     if part := _RESULT_PARTS.get((kind, name)):
         return Code(text, Kind.RESULT, result=part)
     if kind is KenwardRogerComparison:
@@ -177,8 +181,11 @@ def _element(t: Translator, x: Code, i: Code) -> Code:
     key = i if is_label(i) or i.kind is Kind.UNKNOWN else positions(i, f"len({x})")
     if x.kind is Kind.RESULT:
         kind = x.result or object
-        if is_of_a_package(kind) and isinstance(i.value, str):
+        is_test = issubclass(kind, HypothesisTest)
+        if (is_test or is_of_a_package(kind)) and isinstance(i.value, str):
             return _part(x, i.value)
+        if is_test:
+            raise Untranslatable("the parts of a test have no translation by position")
         if kind is AovSummary and not is_label(i):
             return replace(x, result=Table)
         if kind in _LISTS_OF_MATRICES:
@@ -255,7 +262,7 @@ def _vector_part(vector: Code, index: Code) -> Code:
     if is_label(index) or (index.kind is Kind.MASK and index.rows is vector.rows):
         text = f"{vector.atom}[{index}]"
     else:
-        text = f"{vector.atom}.iloc[{positions(index, f'len({vector})')}]"
+        text = f"{vector.atom}.iloc[{positions(index, vector.text)}]"
     return Code(text, kind, rows=None if one else object())
 
 
@@ -291,7 +298,7 @@ def _table_part(
     if is_label(row_index) or (row_index.kind is Kind.MASK and row_index.rows is table.rows):
         text = f"{table.atom}.loc[{row_index}]"
     else:
-        text = f"{table.atom}.iloc[{positions(row_index, f'len({holder})')}]"
+        text = f"{table.atom}.iloc[{positions(row_index, as_frame(holder).text)}]"
     return Code(
         text, Kind.VECTOR if as_vector else table.kind, rows=object(), columns=table.columns
     )

@@ -24,6 +24,8 @@ _BRINGS = {
 # Names that another package has too: those that we translate unqualified, and those that we lack.
 _USUAL = {
     "dplyr": "summarise summarize mutate count rename",
+    "ggpubr": "mutate",
+    "rstatix": "mutate",
     "effectsize": "eta_squared cohens_d cohens_f",
 }
 _LACKING = {

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from pyanova.errors import PyanovaError
 from pyanova.migrate.assignments import assign, sides_of
-from pyanova.migrate.code import Code, Kind, Untranslatable, one_truth, with_gaps
+from pyanova.migrate.code import SCALARS, Code, Kind, Untranslatable, listing, one_truth, with_gaps
 from pyanova.migrate.expressions import Translator
 from pyanova.migrate.frames import as_frame
 from pyanova.migrate.hoisting import hoisted
@@ -211,7 +211,7 @@ def _iterable(t: Translator, node: Node) -> tuple[str, Kind]:
         ):
             stop = last.value + 1 if isinstance(last.value, int) else f"{last} + 1"
             return f"range({first}, {stop})", Kind.NUMBER
-    values = t(node)
+    values = listing([values]) if (values := t(node)).kind in SCALARS else values
     kinds = {item.kind for item in values.items or ()}
     is_names = isinstance(node, Call) and node.name in ("levels", "names", "colnames")
     kind = kinds.pop() if len(kinds) == 1 else Kind.TEXT if is_names else Kind.UNKNOWN

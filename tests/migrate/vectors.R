@@ -86,3 +86,22 @@ round(mean(c(10.9, 11)), 1)
 round(data.frame(u = c(10.95, 0.35), n = c(14L, 26L)), 1)
 round(coef(summary(lm(x ~ g, d))), 2)
 round(1250, -2)
+
+library(dplyr)
+trial <- data.frame(g = c("b", "a", "b", "a", "c", "c"), y = c(1, 3, 10, 30, 4, 6), n = 2)
+n <- 4
+as.data.frame(trial[c("y", "n")]) %>% mutate(each = y / n)
+read.csv(text = "p,flag,upper\n0.01,True,TRUE\n0.2,False,FALSE") %>% mutate(low = p < n, lower = flag == "True")
+p <- 0.5
+read.csv(text = "p\n0.01\n0.2") %>% filter(p < 0.05)
+
+named <- data.frame(m = c(5, 2, 9), letter = c("ab", "b", "a"), row.names = c("a", "b", "c"))
+named %>% arrange(m) %>% filter(m < 9)
+named %>% mutate(trt = rownames(.))
+named %>% arrange(m) %>% tibble::rownames_to_column("trt")
+named[trial$g, "letter"]
+c(a = 1, b = 2, c = 3)[trial$g[2:3]]
+
+for (v in "y") print(t.test(trial[[v]] ~ trial$y > 5)$p.value)
+sum(chisq.test(matrix(c(12, 5, 7, 19), 2))$observed)
+t.test(trial$y)[["p.value"]]
