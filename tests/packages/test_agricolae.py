@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,12 @@ import pytest
 from support import constructed
 
 import pyanova as pv
+from crosscheck.cases.files import read_cases
+from crosscheck.checking import check
+from crosscheck.oracle.recordings import RecordedOracle
 from pyanova import agricolae
 from pyanova.agricolae.letters import runs, spelt
+from pyanova.resources import FIXTURES
 
 pytestmark = pytest.mark.filterwarnings("error::pyanova.PyanovaWarning")
 EVEN, UNEVEN = constructed("balanced"), constructed("unbalanced")
@@ -195,3 +200,15 @@ def test_plot_draws_each_interval_under_its_letters(variation, lower, upper):
 def test_translations_print_only_what_r_shows(r, python):
     script = f'library(agricolae)\nd <- read.csv("d.csv")\nm <- aov(y ~ A, d)\nv <- "A"\n{r}'
     assert pv.translate(script).splitlines()[-1] == python
+
+
+def test_a_wrong_report_is_caught_though_its_value_is_unseen():
+    case = next(own for own in read_cases(FIXTURES / "cases/agricolae.R") if "reports" in own.name)
+    wrong = replace(case, code=case.code.replace('"A", console', '"A", alpha = 0.5, console'))
+
+    class RsAnswerToTheRightCase:
+        def answer(self, asked):
+            return RecordedOracle().answer(case)
+
+    assert check(case, RsAnswerToTheRightCase()).ok
+    assert "Alpha: 0.5" in str(check(wrong, RsAnswerToTheRightCase()))

@@ -21,9 +21,23 @@ with_upper_tail_of_ranks <- function(found, frame) {
   found
 }
 
+# These print their results and return them unseen, so what they print is compared as text. The
+# designs' tables are not: their rounded sums of squares often lie exactly on a tie.
+reporting_functions <- c("LSD.test", "HSD.test", "duncan.test", "SNK.test", "scheffe.test", "REGW.test", "kruskal")
+
+keep_report <- function() {
+  if (nzchar(text <- new_output())) keep(said = scalar(text), fixed = scalar(FALSE), literals = character())
+}
+
 package_adapters <- c(package_adapters, function(package) {
   if (package != "agricolae") return()
   mend <- function(name, amend) tap_result(package, name, function(found, frame) invisible(amend(found, frame)))
+  for (name in reporting_functions) {
+    tap(package, name, bquote(if (isTRUE(.(run)$active) && .(is_listening)()) {
+      .(keep_output)()
+      on.exit(.(keep_report)(), add = TRUE)
+    }))
+  }
   mend("kruskal", with_upper_tail_of_ranks)
   mend("sp.plot", with_upper_tails_of_design)
   mend("ssp.plot", with_upper_tails_of_design)
