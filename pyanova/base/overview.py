@@ -29,8 +29,8 @@ def quantiles_of(values: Floats, shares: Vector) -> Floats:
     """Return R's usual quantiles of values without gaps. Unlike NumPy's, they allow infinities."""
     if not len(values):
         return np.full(np.shape(shares), np.nan)
-    ordered, places = np.sort(values), (len(values) - 1) * np.asarray(shares, dtype=float)
-    low, high = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
+    ordered, places = np.sort(values), 1 + (len(values) - 1) * np.asarray(shares, dtype=float)
+    low, high = (ordered[end(places).astype(int) - 1] for end in (np.floor, np.ceil))
     with np.errstate(invalid="ignore"):
         between: Floats = (1 - places % 1) * low + places % 1 * high
     return np.where(low == high, low, between)

@@ -18,6 +18,7 @@ from pyanova import moments
 from pyanova.annotations import Names
 from pyanova.arguments import as_list, choose, public, warn_unused
 from pyanova.arrays import Floats
+from pyanova.base.overview import quantiles_of
 from pyanova.classical.samples import without_gaps
 from pyanova.display.numbers import r_round
 from pyanova.distributions.classical import t_critical
@@ -55,11 +56,7 @@ _SETS = {  # the name of any other type lists its statistics
 
 def quantile(values: Floats, share: float) -> float:
     """Return Hyndman and Fan's seventh kind of quantile, which is R's default."""
-    if not len(values):
-        return math.nan
-    place = 1 + (len(values) - 1) * share
-    low, high = np.sort(values)[[math.floor(place) - 1, math.ceil(place) - 1]]
-    return float(low if low == high else (1 - place % 1) * low + place % 1 * high)
+    return float(quantiles_of(values, [share])[0])
 
 
 def _median(values: Floats) -> float:
