@@ -189,7 +189,8 @@ def probability(argument: str, value: object) -> float:
     """Return `value` as a float strictly between 0 and 1."""
     if isinstance(value, numbers.Real) and 0 < float(value) < 1:
         return float(value)
-    raise ArgumentError(f"{argument} must lie between 0 and 1, such as 0.95, not {value!r}.")
+    usual = 0.05 if argument == "alpha" else 0.95
+    raise ArgumentError(f"{argument} must lie between 0 and 1, such as {usual}, not {value!r}.")
 
 
 def as_list(value: Any) -> list[Any]:

@@ -93,7 +93,14 @@ class _Computed(NamedTuple):
 def _computed(
     function: Callable[..., object], samples: list[list[pd.Series]], more: Mapping[str, object]
 ) -> _Computed:
-    answers = [[function(sample.copy(), **more) for sample in group] for group in samples]
+    try:
+        answers = [[function(sample.copy(), **more) for sample in group] for group in samples]
+    except TypeError as error:
+        if not any(repr(name) in str(error) for name in more):
+            raise
+        raise ArgumentError(
+            f'FUN does not take {quoted(more)}. For R\'s own function give its name, such as "sd".'
+        ) from error
     parts = [pd.Series(k) if isinstance(k, Mapping) else k for group in answers for k in group]
     numbers = [np.ravel(to_numbers("What FUN returns", own)) for own in parts]
     labels = [list(own.index) if isinstance(own, pd.Series) else [] for own in parts]

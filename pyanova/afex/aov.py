@@ -219,6 +219,8 @@ def aov_ez(
     <BLANKLINE>
     Sphericity correction method: GG
     """
+    if not isinstance(id, str) or not isinstance(dv, str):
+        raise ArgumentError("aov_ez() takes the names id and dv first, and then the data.")
     factors, occasions = column_names("between", between), column_names("within", within)
     covariates = column_names("covariate", covariate)
     if not factors and not occasions:

@@ -82,7 +82,8 @@ def named_vectors(arguments: Mapping[str, object]) -> list[tuple[str, Value]]:
     for (argument, given), matched in zip(arguments.items(), paired(arguments), strict=True):
         if isinstance(given, str):
             raise ArgumentError(
-                f"{argument} must have a value for each row, as in data[{given!r}], not be a name."
+                f"{argument} must have a value for each row, as a column of the data does. It "
+                f"cannot be a name or a formula, such as {given!r}."
             )
         if isinstance(value := to_value(matched, argument), Matrix):
             raise ArgumentError(f"{argument} must be one column, not a table.")

@@ -98,6 +98,8 @@ def trial_of(caller: str, y: object, trt: object, DFerror: object, MSerror: obje
             f"{caller}() needs a fit from lm(), or from aov() without Error(). Use emmeans() and "
             "cld(), or pass y and trt as vectors, with the DFerror and MSerror that test trt."
         )
+    if isinstance(y, pd.DataFrame) and y.shape[1] > 1:
+        raise ArgumentError(f'{caller}() needs a fit, such as aov("y ~ A", data), not the data.')
     treatments = from_vectors(y, trt)
     if DFerror is None or MSerror is None:
         raise ArgumentError(f"With vectors, {caller}() needs DFerror and MSerror.")

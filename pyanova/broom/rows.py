@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from pyanova.design.data import Data, row_names
 from pyanova.design.frame import ModelFrame
-from pyanova.errors import ArgumentError
+from pyanova.design.values import as_numbers
+from pyanova.errors import ArgumentError, warn
 from pyanova.inputs import with_rows_of
 
 
@@ -43,6 +44,15 @@ def beside_new_rows(newdata: object, columns: Mapping[str, ArrayLike]) -> pd.Dat
     return with_row_names(as_frame(newdata)).assign(**added)
 
 
+def _warn_of_other_rows(frame: ModelFrame, table: pd.DataFrame) -> None:
+    """Speak up if data with the fit's index has another response, as when it is sorted anew."""
+    name = frame.terms.response or ""
+    if name in table and name in frame.columns and table[name].dtype.kind in "fiu":
+        given = table[name].to_numpy(float, na_value=np.nan)
+        if not np.array_equal(given, as_numbers(frame.columns[name]), equal_nan=True):
+            warn(f"data has other values of {name} than the fit. Are its rows in another order?")
+
+
 def beside_own_rows(
     frame: ModelFrame,
     data: object,
@@ -56,6 +66,7 @@ def beside_own_rows(
     table = with_row_names(as_frame(data))
     added = pd.DataFrame({name: np.asarray(own) for name, own in columns.items()})
     if table.index.equals(frame.data_index):  # then labels may repeat
+        _warn_of_other_rows(frame, table)
         added.index = pd.Index(np.arange(len(table))[frame.rows])
         if frame.na_action == "na.exclude" and len(frame.omitted):
             gaps = pd.DataFrame(dict(left_out or {}), pd.Index(frame.omitted), dtype=float)

@@ -134,8 +134,8 @@ def describe(
        vars n mean   sd skew kurtosis   se
     X1    1 4    4 3.56  0.5    -1.88 1.78
     """
-    if isinstance(x, str):
-        raise ArgumentError("describe() takes a vector or a frame. For a formula use describeBy().")
+    if isinstance(x, str | pd.api.typing.DataFrameGroupBy | pd.api.typing.SeriesGroupBy):
+        raise ArgumentError("describe() takes a vector or a frame. For groups use describeBy().")
     (table, is_vector), shares = as_variables(x), np.ravel(to_numbers("quant", as_list(quant)))
     if type not in (1, 2, 3):
         raise ArgumentError(f"type must be 1, 2 or 3, not {type!r}.")

@@ -123,3 +123,11 @@ def test_warning(call, words):
 
 def test_a_table_without_residuals_has_nothing_to_glance_at():
     assert glance(pv.anova(pv.lm("y ~ A", GAPS))).empty
+
+
+def test_augment_warns_of_data_that_was_sorted_anew():
+    plants = pv.datasets.load("PlantGrowth")
+    with pytest.warns(pv.PyanovaWarning, match="another order"):
+        pv.broom.augment(
+            pv.lm("weight ~ group", plants), plants.sort_values("weight", ignore_index=True)
+        )
