@@ -80,8 +80,8 @@ def _table_of(model: object) -> object:
 def sources_of(model: object) -> Sources:
     """Return the sources of a fit with one table, or of a table."""
     if isinstance(model, Tested):
-        tests, observed = model.__tested__()
-        return sources_of(tests)._replace(observed=observed)
+        held, observed = model.__tested__()
+        return sources_of(held)._replace(observed=observed)
     model = _table_of(model)
     if isinstance(model, GlsAnova):
         return _of_nlme(model)
@@ -128,7 +128,8 @@ def _of_strata(strata: Mapping[str, pd.DataFrame]) -> tuple[pd.DataFrame, pd.Dat
     terms = []
     for name, own in strata.items():
         error = {"error": own["Sum Sq"].iloc[-1], "error_df": own["Df"].iloc[-1]}
-        labelled = own[["Sum Sq", "Df"]].assign(Group=name, Parameter=own.index, **error)
+        names = own.index.str.replace("`", "")  # as effectsize has them
+        labelled = own[["Sum Sq", "Df"]].assign(Group=name, Parameter=names, **error)
         terms.append(labelled.iloc[:-1])
     return pd.concat(terms, ignore_index=True), errors
 
