@@ -78,7 +78,7 @@ def rounded(x: Rounded, digits: int) -> Rounded:
         for place, (_, column) in enumerate(x.items()):
             if column.dtype.kind in "fiu":
                 table.isetitem(place, rounded(column, digits).to_numpy())
-        return cast(Rounded, table)
+        return table
     values = as_numbers(run("round", x=np.ravel(x), digits=digits)).reshape(np.shape(x))
     return cast(Rounded, labelled_like(x, values) if values.ndim == 1 else values[()])
 

@@ -7,7 +7,7 @@ RECIPES.update(
         "long": "load('repeated_long')",
         "before": "long[long['phase'] == 'pre']",
         "p_values": "pd.DataFrame({'p': d['p'][:5] / 20, 'q': d['p'][:5] / 500})",
-        "repeated": "rstatix.anova_test(before, dv='y', wid='id', within='hour')",
+        "by_hour": "rstatix.anova_test(before, dv='y', wid='id', within='hour')",
     }
 )
 
@@ -25,7 +25,7 @@ CALLS = {
         !dv='sex' -> numeric; !wid='group' -> several rows; between='sex'
         !within='phase' -> 2 levels; covariate='age'
     """,
-    "rstatix.get_anova_table(repeated, 'none')": "correction='GG'",
+    "rstatix.get_anova_table(by_hour, 'none')": "correction='GG'",
     "rstatix.tukey_hsd(design)": "which='A'; ordered=True; conf_level=0.9; !formula='y ~ A'",
     "rstatix.emmeans_test(d, 'y ~ A')": f"""
         {PAIRWISE}; covariate='x'; conf_level=0.8, detailed=True; model=fit

@@ -173,7 +173,8 @@ GRIDS = {
     "ref_grid(several, mult_levs={'t': [1, 2]})": "must combine",
     "ref_grid(several, mult_levs={'t': [1, 2, 3, 4]})": "must combine",
     "ref_grid(fit, nesting='A + x')": "nesting must be",
-    "ref_grid(lm('y ~ block + plot', plots), at={'block': 'B2', 'plot': 'B1e'})": "No combination",
+    "ref_grid(lm('y ~ block + plot', plots), at={'block': 'B2', 'plot': 'B1e'}, "
+    "nesting='plot %in% block')": "No combination",
     "emmeans(fit, [])": "specs must",
     "emmeans(fit, 'A', fac_reduce=np.mean)": "not supported",
     "emmeans(means, 'A', at={'C': 'F'})": "finished grid",

@@ -54,6 +54,12 @@ with_tiny_weights <- function(grid, caller) {
   grid
 }
 
+# Before 1.10 the counts behind such averages ignore the fit's weights. This only says so.
+note_weighted_counts <- function(fit, weights) {
+  is_affected <- is.character(weights) && !isTRUE(weights %in% c("equal", "flat")) && inherits(fit, "lm") && length(fit$weights)
+  if (is_affected && utils::packageVersion("emmeans") < "1.10") is_second_run("weighted counts")
+}
+
 # With other weights from the counts such a nest counts for nothing, but R multiplies its NA by that 0.
 without_empty_nests <- function(grid, weights) {
   if (!inherits(grid, "emmGrid") || !isTRUE(weights %in% c("flat", "proportional", "outer"))) return(grid)
@@ -195,6 +201,7 @@ mend_emmeans <- function(package) {
       factor <- .(factor_of_times)
     }))
     tap("emmeans", "emmeans", bquote(if (!missing(weights)) object <- .(without_empty_nests)(object, weights)))
+    tap("emmeans", "emmeans", bquote(if (!missing(weights) && !missing(object)) .(note_weighted_counts)(object, weights)))
     tap_result("emmeans", "emtrends", without_second_transformation)
     tap_result("emmeans", "ref_grid", with_numbers_restored)
     tap_result("emmeans", ".adj.p.value", with_exact_sidak_of_t)
