@@ -116,6 +116,15 @@ def finished(criterion: Criterion, start: Sequence[Floats], near: Mode) -> Glmer
     return end._replace(factors=exact, value=found.value, detail=found)
 
 
+def _starting_scales(criterion: Criterion, *, has_many: bool) -> list[Floats]:
+    """Return each term's size at some starts. With few groups, one may stand in for another."""
+    count = len(criterion.rows.pattern.groups)
+    # In large units, lme4's gaussian criterion has a false peak at 0, which R does not reach.
+    is_gaussian = criterion.rows.family.made == "gaussian"
+    together = [np.full(count, k) for k in ((1.0, _LARGE) if is_gaussian else (1.0, _LARGE, 0.0))]
+    return together if has_many or count == 1 else [*together, *(1 + _LARGE * np.eye(count))]
+
+
 def best_optimum(criterion: Criterion) -> GlmerOptimum:
     """Return the lowest optimum that can be found. The cheap criterion of 0 points goes first."""
     rough, pattern = replace(criterion, points=0), criterion.rows.pattern
@@ -125,10 +134,8 @@ def best_optimum(criterion: Criterion) -> GlmerOptimum:
         return any(is_near(factors, own.factors) for own in ends)
 
     has_many = all(len(own) >= _MANY_GROUPS * own.shape[1] for own in pattern.groups)
-    # In large units, lme4's gaussian criterion has a false peak at 0, which R does not reach.
-    is_gaussian = criterion.rows.family.made == "gaussian"
-    for scale in (1.0, _LARGE) if is_gaussian else (1.0, _LARGE, 0.0):
-        start = [scale * np.eye(own.shape[1]) for own in pattern.groups]
+    for scales in _starting_scales(criterion, has_many=has_many):
+        start = [k * np.eye(own.shape[1]) for k, own in zip(scales, pattern.groups, strict=True)]
         if end := optimum_from(rough, start, None, [free_chart] * len(start), is_known):
             ends.append(end)
             if has_many and all(snapped(own) is own for own in end.factors):
