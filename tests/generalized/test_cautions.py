@@ -111,3 +111,15 @@ def test_a_sound_fit_gets_no_message(code):
 def test_a_refusal_names_the_cure(code, words):
     with pytest.raises(pv.PyanovaError, match=words):
         said(code)
+
+
+def test_an_open_interval_under_the_inverse_link_may_be_open_both_ways():
+    # With a's mean at 0, from above or below, `gb` is at either infinity. The sum of squares
+    # then rises by 2.6^2 / 3, which is 2.25 times the mean square: short of 1.96^2.
+    near_zero = {"g": list("aaabbb"), "y": [0.1, 0.5, 2, 9, 10, 11]}
+    (inverse,) = said("confint(glm('y ~ g', gaussian('inverse'), d), 'gb')", d=near_zero)
+    (log,) = said("confint(glm('y ~ g', gaussian('log'), d), 'gb')", d=near_zero)
+    assert "a limit is infinite" in inverse
+    assert "beyond the other limit" in inverse
+    assert "a limit is infinite" in log
+    assert "beyond the other limit" not in log

@@ -27,6 +27,10 @@ _PRECISE = Stopping(1e-12, 1000, descends=True)
 _FARTHEST = 30  # standard errors
 _MOST_APPROACHES = 40
 _SHORTEST_SHARE = 1 / 64
+_BOTH_WAYS = (
+    " With the inverse link, a mean that may be 0 may have either sign, so values far beyond the "
+    "other limit may fit as well. The log link has no such gap."
+)
 
 
 class _Profile:
@@ -105,7 +109,10 @@ def _confint(
                 )
             table.iloc[row, side] = np.nan if limit == bound else limit
     if open_ended := [k for k in table.index if k in names and table.loc[k].isna().any()]:
-        warn(f"The profile of {quoted(open_ended)} never rises far enough, so a limit is infinite.")
+        warn(
+            f"The profile of {quoted(open_ended)} never rises far enough, so a limit is infinite."
+            + (_BOTH_WAYS if object.family.link == "inverse" else "")
+        )
     return table
 
 
