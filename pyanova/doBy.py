@@ -29,7 +29,7 @@ R_STATISTICS = ("mean", "median", "sd", "var", "sum", "min", "max", "length")
 """What `FUN` may name. Unlike those of pandas, they do not skip missing values unasked."""
 
 
-def _statistic_of_r(name: str, x: pd.Series, **more: object) -> object:
+def _statistic_of_r(name: str, x: pd.Series, /, **more: object) -> object:
     reject_unknown(name, more, [] if name == "length" else ["na_rm"])
     return len(x) if name == "length" else as_numbers(run(name, None, x=x, **more))[0]
 
@@ -96,7 +96,7 @@ def _computed(
     try:
         answers = [[function(sample.copy(), **more) for sample in group] for group in samples]
     except TypeError as error:
-        if not any(repr(name) in str(error) for name in more):
+        if isinstance(error, ArgumentError) or not any(repr(k) in str(error) for k in more):
             raise
         raise ArgumentError(
             f'FUN does not take {quoted(more)}. For R\'s own function give its name, such as "sd".'

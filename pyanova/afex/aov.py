@@ -219,7 +219,7 @@ def aov_ez(
     <BLANKLINE>
     Sphericity correction method: GG
     """
-    if not isinstance(id, str) or not isinstance(dv, str):
+    if not isinstance(id, str):
         raise ArgumentError("aov_ez() takes the names id and dv first, and then the data.")
     factors, occasions = column_names("between", between), column_names("within", within)
     covariates = column_names("covariate", covariate)

@@ -158,6 +158,7 @@ def test_sound_data_gets_no_remark(long):
         (lambda d: afex.aov_ez("id", "y", d, "sex", fun_aggregate=np.mean, trim=0.1), "'trim'"),
         (lambda d: afex.aov_ez("id", "y", d, "sex", fun_aggregate=np.sort), "one number"),
         (lambda d: afex.aov_ez("id", d["y"], d, "sex"), "dv must give the names"),
+        (lambda d: afex.aov_ez(d, "id", "y", "sex"), "id and dv first"),
         (lambda d: afex.aov_ez("id", "y", d, "hour", "hour"), "two roles"),
         (lambda d: afex.aov_ez("id", "sex", d, "group"), "must be numeric"),
         (lambda d: afex.aov_ez("id", "y", d.assign(x=d.id), "sex", None, "x"), "factorize=False"),

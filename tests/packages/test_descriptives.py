@@ -35,6 +35,7 @@ REFUSALS = {
     r"not log\(y\)": lambda: summaryBy("log(y) ~ A", D),
     "FUN must be one of": lambda: summaryBy("y ~ A", D, FUN="average"),
     "no argument 'na_rm'": lambda: summaryBy("y ~ A", D, FUN="length", na_rm=True),
+    "FUN does not take 'na_rm'": lambda: summaryBy("y ~ A", D, FUN=pd.Series.count, na_rm=True),
     "the same statistics": lambda: summaryBy("y ~ A", D, FUN=pd.Series.unique),
     "two columns 'y.mean'": lambda: summaryBy("y ~ A", D, FUN=["mean", "mean"]),
 }
