@@ -64,7 +64,8 @@ def outlierTest(
     scores = generics.rstudent(model).dropna()
     if scores.empty:
         raise ModelError("The test needs at least 2 residual degrees of freedom.")
-    df = math.inf if isinstance(model, GlmModel) else model.df_residual - 1
+    is_normal = isinstance(model, GlmModel) and model.theta is None  # car uses t after glm.nb
+    df = math.inf if is_normal else model.df_residual - 1
     p = pd.Series(t_two_sided(scores, df), scores.index)
     bonferroni = p * len(p)
     rows = np.argsort(p.to_numpy(), kind="stable") if flag("order", order) else np.arange(len(p))
