@@ -23,6 +23,7 @@ from pyanova.models.generalized.links import LINKS
 from pyanova.models.generalized.units import Observations, Units, working
 
 _ALIASING = 1e-11  # R's bound is finer than for lm, since working weights can be tiny
+_ALWAYS_ALIASED = 2  # as a tolerance: no column keeps more than its whole length
 
 
 class Stopping(NamedTuple):
@@ -59,7 +60,7 @@ class Scored:
 def regression(rows: Floats, aliased: Integers | None = None) -> LeastSquares:
     """Regress the last of some columns on the others, some of which are known to be `aliased`."""
     tolerances = np.full(rows.shape[1] - 1, _ALIASING)
-    tolerances[[] if aliased is None else aliased] = 2
+    tolerances[[] if aliased is None else aliased] = _ALWAYS_ALIASED
     return least_squares(rows, len(tolerances), tolerances)
 
 
